@@ -1,0 +1,1 @@
+"""From expressions to machine code, and running it on vector lanes and threads."""

@@ -1,0 +1,69 @@
+"""Numba for the model-independent loops, which reach a model's kernels through their addresses."""
+
+import inspect
+import pickle
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+from numba.core import serialize, types
+from numba.core.caching import NullCache
+from numba.core.compiler import CompileResult
+from numba.extending import intrinsic, register_jitable
+
+from engine.kernels import store
+from engine.kernels.codegen import SIGNATURE
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def compiled(function: Function) -> Function:
+    """A function that other compiled functions call. It cannot allocate, and so counts no references."""
+    return register_jitable(error_model="numpy", no_cfunc_wrapper=True, _nrt=False)(function)
+
+
+def entry_point(function: Function) -> Function:
+    """A compiled function that Python calls. It cannot allocate, releases the GIL, and is kept on disk.
+
+    It may call compiled functions of its own folder and of `engine.kernels`: a change there compiles it again.
+    """
+    dispatcher = numba.njit(error_model="numpy", nogil=True, no_cfunc_wrapper=True, _nrt=False)(function)
+    dispatcher._cache = _SealedCache(function)
+    return dispatcher
+
+
+@intrinsic
+def run_kernel(_: object, address: Any, registers: Any, steps: Any, trace: Any) -> Any:
+    """Run the kernel at `address` on one group of contiguous registers. `trace` may be None."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: list[Any]) -> None:
+        def data(place: int) -> Any:
+            if signature.args[place] is types.none:
+                return SIGNATURE.args[0](None)
+            return context.make_array(signature.args[place])(context, builder, args[place]).data
+
+        kernel = builder.inttoptr(args[0], SIGNATURE.as_pointer())
+        builder.call(kernel, [data(1), SIGNATURE.args[1](1), args[2], data(3)])
+
+    contiguous = all(array is types.none or array.layout == "C" for array in (registers, trace))
+    return (types.void(types.int64, registers, types.int64, trace), emit) if contiguous else None
+
+
+class _SealedCache(NullCache):
+    """In place of `cache=True`, which loads damaged files and misses a change in a callee's file."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._name = f"{function.__module__}.{function.__qualname__}"
+        self._folder = Path(inspect.getfile(function)).parent.name
+
+    def load_overload(self, sig: Any, target_context: Any) -> CompileResult | None:
+        target_context.refresh()
+        stored = store.fetch(*self._identity(sig, target_context.codegen()))
+        return CompileResult._rebuild(target_context, *pickle.loads(stored)) if stored else None
+
+    def save_overload(self, sig: Any, cres: CompileResult) -> None:
+        store.keep(serialize.dumps(cres._reduce()), *self._identity(sig, cres.codegen))
+
+    def _identity(self, sig: Any, codegen: Any) -> tuple[object, ...]:
+        return self._name, store.compiled_source_digest(self._folder), str(sig), codegen.magic_tuple()

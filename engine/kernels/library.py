@@ -1,0 +1,47 @@
+"""Each model's kernels, compiled on first use and kept in memory."""
+
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.checks import Floats
+from engine.kernels import recurrences
+from engine.kernels.functions import Function
+from engine.kernels.native import Kernel
+from engine.models.calculus import jacobian
+from engine.models.model import Model
+from engine.models.structure import guarded
+
+# Several hardware vectors per operation hide the latency of each.
+WIDTH, WIDE_WIDTH = 16, 4
+KEPT = 64  # per kind of kernel
+
+
+@lru_cache(KEPT)
+def advance(model: Model, width: int, wide: bool) -> Kernel:
+    return Kernel(recurrences.advance(model, width, wide))
+
+
+@lru_cache(KEPT)
+def measure(model: Model, width: int, wide: bool) -> Kernel:
+    return Kernel(recurrences.measure(model, width, wide))
+
+
+@lru_cache(KEPT)
+def cycle(model: Model) -> Kernel:
+    return Kernel(recurrences.cycle(model))
+
+
+@lru_cache(KEPT)
+def _linearisation(model: Model) -> Function:
+    symbols = (model.state_symbols, model.parameter_symbols)
+    slopes = jacobian(model.equations, model.state_symbols)
+    return Function(symbols, [*guarded(model.equations), *(entry for row in slopes for entry in row)])
+
+
+def linearise(model: Model, states: ArrayLike, values: ArrayLike) -> tuple[Floats, Floats]:
+    """The map (NaN where it is undefined) and its Jacobian at states of shape (..., n)."""
+    n = len(model.variables)
+    results = _linearisation(model)(states, values)
+    return results[..., :n], np.reshape(results[..., n:], (*results.shape[:-1], n, n))

@@ -1,0 +1,57 @@
+"""Rewrites the functions of an equation into the few operations that the lanes implement."""
+
+import math
+from collections.abc import Iterable
+
+from engine.models.expression import ONE, Expr, apply, fold, if_equal, if_less, with_args
+
+_LARGEST_EXPANDED_POWER = 64
+
+
+def lower(roots: Iterable[Expr]) -> list[Expr]:
+    return fold(roots, _lower_node)
+
+
+def _lower_node(node: Expr, args: list[Expr]) -> Expr:
+    match node.op, args:
+        case "pow", [base, exponent]:
+            return _power(base, exponent)
+        # Adding the arguments, not choosing one, lets a NaN through.
+        case "min", [a, b]:
+            return if_less(a, b, a, if_less(b, a, b, if_equal(a, b, a, a + b)))
+        case "max", [a, b]:
+            return if_less(a, b, b, if_less(b, a, a, if_equal(a, b, a, a + b)))
+        case "mod", [a, b]:
+            return a - b * apply("floor", a / b)
+        case "vanishing_product", [a, b]:
+            return if_equal(a, 0, 0, a * b)
+        # 1 - exp(-a*P) would cancel to 0 for a rare parasitoid, and so wipe it out.
+        case "sub", [a, b] if a is ONE and b.op == "exp":
+            return -apply("expm1", b.args[0])
+        case "sub", [a, b] if b is ONE and a.op == "exp":
+            return apply("expm1", a.args[0])
+    return with_args(node, args)
+
+
+def _power(base: Expr, exponent: Expr) -> Expr:
+    if exponent.op == "number" and exponent.value == 0.5:
+        return apply("sqrt", base)
+    if (
+        exponent.op == "number"
+        and exponent.value.is_integer()
+        and abs(exponent.value) <= _LARGEST_EXPANDED_POWER
+    ):
+        product = _by_squaring(base, abs(int(exponent.value)))
+        return ONE / product if exponent.value < 0 else product
+    size = apply("exp", exponent * apply("log", abs(base)))
+    half = exponent * 0.5
+    odd_or_fractional = if_equal(apply("floor", exponent), exponent, -size, math.nan)
+    of_negative = if_equal(apply("floor", half), half, size, odd_or_fractional)
+    return if_equal(exponent, 0, 1, if_less(base, 0, of_negative, size))
+
+
+def _by_squaring(base: Expr, power: int) -> Expr:
+    if power == 0:
+        return ONE
+    half = _by_squaring(base, power // 2)
+    return half * half * base if power % 2 else half * half

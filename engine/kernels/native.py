@@ -1,0 +1,90 @@
+"""Compiles a recurrence to machine code, or loads it from disk."""
+
+import ctypes
+import threading
+from functools import cache
+
+import llvmlite.binding as llvm
+from numba.core.compiler_lock import global_compiler_lock
+
+from engine.checks import Floats
+from engine.kernels import store
+from engine.kernels.codegen import ENTRY, Recurrence, generate
+
+_PROTOTYPE = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_int64, ctypes.c_int64, ctypes.c_void_p)
+_X86_V3 = ("avx2", "bmi", "bmi2", "f16c", "fma", "lzcnt", "movbe")
+_compiling = threading.Lock()
+
+
+class Kernel:
+    """Machine code for one recurrence. It runs without the GIL, and lives as long as this object."""
+
+    def __init__(self, recurrence: Recurrence) -> None:
+        self.recurrence = recurrence
+        cpu = _cpu_levels()[0]
+        code = object_code(recurrence, cpu)
+        with global_compiler_lock:
+            self._engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _machine(cpu))
+            self._engine.add_object_file(llvm.ObjectFileRef.from_data(code))
+            self._engine.finalize_object()
+            self.address: int = self._engine.get_function_address(ENTRY)
+        self._function = _PROTOTYPE(self.address)
+
+    def __call__(self, registers: Floats, steps: int = 0, trace: Floats | None = None) -> None:
+        """Run every group of `registers` in place."""
+        recurrence = self.recurrence
+        groups, rest = divmod(registers.size, recurrence.rows * recurrence.width * (1 + recurrence.wide))
+        assert rest == 0
+        assert trace is None or trace.size == groups * steps * recurrence.traced * recurrence.width
+        self._function(_address(registers), groups, steps, None if trace is None else _address(trace))
+
+
+def object_code(recurrence: Recurrence, cpu: str) -> bytes:
+    identity = (store.compiled_source_digest(), recurrence.digest(), llvm.get_process_triple(), cpu)
+    if code := store.fetch(*identity):
+        return code
+    with _compiling:
+        code = store.fetch(*identity) or _compile(generate(recurrence), cpu)
+        store.keep(code, *identity)
+    return code
+
+
+def compile_for_every_cpu(recurrence: Recurrence) -> None:
+    """Store the kernel for each processor level, so that the store can move to another machine."""
+    for cpu in ("x86-64-v3", "x86-64") if _is_x86() else _cpu_levels():
+        object_code(recurrence, cpu)
+
+
+def _compile(source: str, cpu: str) -> bytes:
+    machine = _machine(cpu)
+    # A context of its own keeps this apart from Numba's compilations.
+    context = llvm.create_context()
+    with llvm.parse_assembly(source, context) as module:
+        module.triple, module.data_layout = machine.triple, str(machine.target_data)
+        return machine.emit_object(module)
+
+
+def _machine(cpu: str) -> llvm.TargetMachine:
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    target = llvm.Target.from_triple(llvm.get_process_triple())
+    return target.create_target_machine(cpu=cpu, opt=2, codemodel="jitdefault", jit=True)
+
+
+@cache
+def _cpu_levels() -> tuple[str, ...]:
+    """The standard levels that this processor runs, best first. Kernels never target one exact processor."""
+    if not _is_x86():
+        return ("generic",)
+    features = llvm.get_host_cpu_features()
+    return ("x86-64-v3", "x86-64") if all(features.get(name) for name in _X86_V3) else ("x86-64",)
+
+
+def _is_x86() -> bool:
+    return llvm.get_process_triple().startswith("x86_64")
+
+
+def _address(array: Floats) -> int:
+    assert array.flags.c_contiguous
+    assert array.dtype == "float64"
+    return array.ctypes.data

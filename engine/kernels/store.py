@@ -1,0 +1,38 @@
+"""Compiled code on disk. A missing, damaged or unwritable file costs a compilation and nothing else."""
+
+import hashlib
+import sys
+from functools import cache
+from pathlib import Path
+
+import llvmlite
+import numba
+
+from engine.storage import cache_directory, read_sealed, source_digest, trim, write_sealed
+
+MAX_STORED_BYTES = 100_000_000
+
+
+def fetch(*identity: object) -> bytes | None:
+    return read_sealed(_path(identity))
+
+
+def keep(code: bytes, *identity: object) -> None:
+    path = _path(identity)
+    write_sealed(path, code)
+    trim(path.parent, MAX_STORED_BYTES)
+
+
+def _path(identity: tuple[object, ...]) -> Path:
+    return cache_directory() / "kernels" / hashlib.sha256(repr((_toolchain(), identity)).encode()).hexdigest()
+
+
+@cache
+def _toolchain() -> tuple[str, ...]:
+    return sys.version, numba.__version__, llvmlite.__version__
+
+
+def compiled_source_digest(*folders: str) -> str:
+    """A hash of these folders of the engine, and of the code generator."""
+    engine = Path(__file__).parents[1]
+    return source_digest(*(engine / folder for folder in ("kernels", *folders)))

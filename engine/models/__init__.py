@@ -1,0 +1,1 @@
+"""Models: expression trees, their parser and derivatives, and the built-in model files."""

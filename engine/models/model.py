@@ -1,0 +1,174 @@
+"""The model type: equations, and what a reader needs to know about their names."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from engine.checks import MAX_PARAMETERS, MAX_VARIABLES, Floats, Numbers, finite, finite_array
+from engine.errors import InputError, unknown_name
+from engine.models import parser
+from engine.models.expression import Expr, symbol, symbol_names
+from engine.models.printing import name_latex, to_latex, to_text
+
+Params: TypeAlias = Mapping[str, float] | None
+Start: TypeAlias = Numbers | None
+
+# Unequal, and away from 0.5, so that a default start is on no line of symmetry and no critical point.
+_DEFAULT_START = (0.3, 0.2, 0.15, 0.1)
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A parameter or a state variable. A variable's `default` is its start value."""
+
+    name: str
+    default: float | None = None
+    meaning: str = ""
+    range: tuple[float, float] = (0.0, 1.0)
+    logarithmic: bool = False
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """A setting worth looking at. `view` holds the page's own settings, by tab."""
+
+    name: str
+    description: str = ""
+    params: Mapping[str, float] = field(default_factory=dict)
+    start: tuple[float, ...] | None = None
+    over: tuple[str, tuple[float, float]] | None = None
+    view: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Model:
+    """A map of one to four variables. Get one from `load` or `parse`.
+
+    Models compare equal when they compute the same: same equations, names and `populations`.
+    """
+
+    equations: tuple[Expr, ...]
+    variables: tuple[Quantity, ...]
+    parameters: tuple[Quantity, ...]
+    populations: bool = False
+    name: str = "custom"
+    title: str = "Custom model"
+    description: str = ""
+    citation: str = ""
+    scenarios: tuple[Scenario, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"<Model {self.name}: {'; '.join(self.text.splitlines())}>"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Model) and self.key == other.key
+
+    def __hash__(self) -> int:
+        return hash(self.key)
+
+    @cached_property
+    def key(self) -> str:
+        """A hash of everything that a result depends on."""
+        return hashlib.sha256(repr((self.text, self.parameter_names, self.populations)).encode()).hexdigest()
+
+    @cached_property
+    def variable_names(self) -> tuple[str, ...]:
+        return tuple(variable.name for variable in self.variables)
+
+    @cached_property
+    def parameter_names(self) -> tuple[str, ...]:
+        return tuple(parameter.name for parameter in self.parameters)
+
+    @property
+    def state_symbols(self) -> list[Expr]:
+        return [symbol(name) for name in self.variable_names]
+
+    @property
+    def parameter_symbols(self) -> list[Expr]:
+        return [symbol(name) for name in self.parameter_names]
+
+    @cached_property
+    def text(self) -> str:
+        """The equations, in the form that `parse` reads."""
+        sides = zip(self.variable_names, self.equations, strict=True)
+        return "\n".join(f"{name}' = {to_text(equation)}" for name, equation in sides)
+
+    @cached_property
+    def latex(self) -> tuple[str, ...]:
+        sides = zip(self.variable_names, self.equations, strict=True)
+        return tuple(f"{{{name_latex(name)}}}' = {to_latex(equation)}" for name, equation in sides)
+
+
+def parse(text: str, populations: bool = False) -> Model:
+    """Make a model from lines such as `x' = r*x*(1 - x)`.
+
+    A line such as `r = 3.5` gives a parameter its default, or a variable its start. With
+    `populations=True` a negative state ends the orbit, and species can die out.
+    """
+    reading = parser.read(text)
+    equations = tuple(reading.equations.values())
+    names = [name for name in symbol_names(equations) if name not in reading.equations]
+    if len(names) > MAX_PARAMETERS:
+        raise InputError(
+            f"The equations have {len(names)} parameters; the limit is {MAX_PARAMETERS}.", "text"
+        )
+    for name in reading.values:
+        if name not in names and name not in reading.equations:
+            raise InputError(f"{name} has a value but is in no equation. Check its spelling.", "text")
+    starts = zip(reading.equations, _DEFAULT_START, strict=False)
+    return Model(
+        equations,
+        tuple(Quantity(name, reading.values.get(name, start)) for name, start in starts),
+        tuple(Quantity(name, reading.values.get(name)) for name in names),
+        bool(populations),
+    )
+
+
+def checked_model(model: object) -> Model:
+    if not isinstance(model, Model):
+        raise InputError(f"Expected a model, not {model!r:.40}. Get one from load() or parse().", "model")
+    return model
+
+
+def parameter_index(model: Model, name: object, field: str | None = None) -> int:
+    if name not in checked_model(model).parameter_names:
+        raise unknown_name("parameter", name, model.parameter_names, field or str(name))
+    return model.parameter_names.index(name)
+
+
+def variable_index(model: Model, name: object, field: str | None = None) -> int:
+    if name not in checked_model(model).variable_names:
+        raise unknown_name("variable", name, model.variable_names, field or str(name))
+    return model.variable_names.index(name)
+
+
+def parameter_values(model: Model, params: Params, varied: tuple[str, ...] = ()) -> Floats:
+    """Every parameter's value, in the model's order. Those in `varied` need none."""
+    if params is not None and not isinstance(params, Mapping):
+        raise InputError("params must map names to numbers, such as {'r': 3.5}.", "params")
+    values = [parameter.default for parameter in checked_model(model).parameters]
+    for name, value in (params or {}).items():
+        values[parameter_index(model, name)] = finite(value, name)
+    for name, given in zip(model.parameter_names, values, strict=True):
+        if given is None and name not in varied:
+            raise InputError(f"Parameter {name} has no default. Give it a value in params.", name)
+    return np.array(values, dtype=np.float64)
+
+
+def start_values(model: Model, start: Start) -> Floats:
+    """The checked start, or the model's default."""
+    variables = checked_model(model).variables
+    values = finite_array([v.default for v in variables] if start is None else start, "start", MAX_VARIABLES)
+    if len(values) != len(variables):
+        names = ", ".join(model.variable_names)
+        raise InputError(f"start needs one value for each of {names}, but has {len(values)}.", "start")
+    for name, value in zip(model.variable_names, values, strict=True):
+        if model.populations and value < 0:
+            raise InputError(f"{name} is a population, so it cannot start below 0.", name)
+    return values

@@ -1,0 +1,145 @@
+"""Verdicts for many orbits at once: the one road from a model to the compiled tests."""
+
+from collections.abc import Iterable
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.checks import Floats
+from engine.kernels import library
+from engine.kernels.native import Kernel
+from engine.kernels.threads import for_each, thread_count
+from engine.models.model import Model
+from engine.models.structure import per_capita, vanishes_with, wraps_around
+from engine.verdicts import record
+from engine.verdicts.lanes import LONGEST_CHUNK, run_tile
+
+_LARGEST_TILE = 512
+
+
+def judge_orbits(
+    model: Model,
+    starts: Floats,
+    values: Floats,
+    transient: int,
+    steps: int,
+    keep: int = 0,
+    retire: bool = True,
+) -> tuple[NDArray[np.void], Floats]:
+    """One `VERDICT` per row of `starts` and `values`, and each orbit's last `keep` states (NaN if it ended)."""
+    count = len(starts)
+    verdicts, tails = np.zeros(count, record.VERDICT), np.empty((count, keep, len(model.variables)))
+    # Several tiles per thread even out the lanes that retire early.
+    groups = -(-count // (library.WIDTH * 8 * thread_count()))
+    size = min(_LARGEST_TILE, groups * library.WIDTH)
+
+    def run(first: int) -> None:
+        part = slice(first, first + size)
+        verdicts[part], tails[part] = judge_tile(
+            model, starts[part], values[part], transient, steps, keep, retire
+        )
+
+    _kernels(model, count, wide=False)  # compiled once, before the threads ask for them
+    for_each(run, range(0, count, size))
+    return verdicts, tails
+
+
+def judge_tile(
+    model: Model,
+    starts: Floats,
+    values: Floats,
+    transient: int,
+    steps: int,
+    keep: int = 0,
+    retire: bool = True,
+) -> tuple[NDArray[np.void], Floats]:
+    """`judge_orbits` on this thread alone: in doubles first, then in wide numbers where doubles fell short."""
+
+    verdicts, tails = _run(model, starts, values, transient, steps, keep, retire, wide=False)
+    if (again := verdicts["kind"] == record.NEEDS_WIDE).any():
+        verdicts[again], tails[again] = _run(
+            model, starts[again], values[again], transient, steps, keep, retire, wide=True
+        )
+    return verdicts, tails
+
+
+def kaplan_yorke(verdicts: NDArray[np.void], n: int) -> Floats:
+    """The Kaplan-Yorke dimension of each verdict; NaN for an orbit that ended or is undecided."""
+    kind, spectrum = verdicts["kind"], verdicts["lyapunov"][..., :n]
+    sums = np.cumsum(spectrum, axis=-1)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        # Each direction counts in full while the sum stays positive, and the next by the share that is left.
+        shares = np.where(sums >= 0, 1.0, np.clip(1 - sums / spectrum, 0, 1) * (spectrum < 0))
+    chaotic = np.nansum(shares, axis=-1)
+    neutral = np.abs(spectrum) <= 3 * verdicts["error"][..., :n] + 1e-9
+    return np.select(
+        [
+            kind == record.CHAOS,
+            kind == record.CURVE,
+            np.isin(kind, (record.FIXED_POINT, record.CYCLE, record.EXTINCT)),
+        ],
+        [chaotic, np.maximum(1, neutral.sum(axis=-1)), 0.0],
+        np.nan,
+    )
+
+
+def _run(
+    model: Model,
+    starts: Floats,
+    values: Floats,
+    transient: int,
+    steps: int,
+    keep: int,
+    retire: bool,
+    wide: bool,
+) -> tuple[NDArray[np.void], Floats]:
+    count, n = starts.shape
+    kernels = _kernels(model, count, wide)  # held, so that their code outlives the run
+    work = np.zeros(1, record.WORK)
+    for name, value in (_facts(model) | {name: kernel.address for name, kernel in kernels.items()}).items():
+        work[name] = value
+    work["wide"] = wide
+    rows, width = kernels["advance"].recurrence.rows, kernels["advance"].recurrence.width
+    verdicts, tails = np.zeros(count, record.VERDICT), np.full((count, keep, n), np.nan)
+    run_tile(
+        work,
+        np.array(starts, order="C"),
+        np.array(values, order="C"),
+        verdicts,
+        tails,
+        np.arange(count, dtype=np.int64),
+        np.zeros((-(-count // width), rows * (1 + wide), width)),
+        np.empty((max(LONGEST_CHUNK, min(steps, record.LONGEST_TAIL) + 1), n, width)),
+        np.empty((record.BATCHES + 1, rows, width)),
+        transient,
+        steps,
+        retire,
+    )
+    return verdicts, tails
+
+
+def _kernels(model: Model, count: int, wide: bool) -> dict[str, Kernel]:
+    width = library.WIDE_WIDTH if wide else 1 if count == 1 else library.WIDTH
+    return {
+        "advance": library.advance(model, width, wide),
+        "measure": library.measure(model, width, wide),
+        "cycle": library.cycle(model),
+    }
+
+
+@lru_cache(library.KEPT)
+def _facts(model: Model) -> dict[str, int]:
+    sides = list(zip(model.equations, model.state_symbols, strict=True))
+    proportional = _mask(per_capita(*side) is not None for side in sides)
+    return {
+        "n": len(sides),
+        "populations": model.populations,
+        "circular": wraps_around(model.equations),
+        "proportional": proportional,
+        "invariant": proportional | _mask(vanishes_with(*side) for side in sides),
+    }
+
+
+def _mask(bits: Iterable[bool]) -> int:
+    return sum(bit << place for place, bit in enumerate(bits))

@@ -1,0 +1,58 @@
+"""Is the orbit on an invariant curve? A zero exponent alone does not show it: a slow spiral has one too."""
+
+import math
+
+from engine.checks import Floats
+from engine.kernels.jit import compiled
+from engine.verdicts.record import Work
+
+
+@compiled
+def is_quasiperiodic(work: Work, tail: Floats, ignored: int) -> bool:
+    """Whether the tail turns smoothly and steadily round a closed set.
+
+    With q the closest return time, z(t + q) - z(t) on a curve is a small step along it, much the same from
+    one return to the next; near a period-doubling cascade it flips instead. And weighted Birkhoff averages
+    (Das, Sander, Saiki and Yorke) converge so fast on a curve that the two halves of the tail must agree.
+    """
+    count, centre, unit = len(tail), work.point, work.size
+    for i in range(work.n):
+        centre[i], variance = _mean_and_variance(tail[:, i])
+        varies = variance > 1e-18 * centre[i] ** 2 and not ignored >> i & 1
+        unit[i] = 1 / math.sqrt(variance) if varies else 0.0
+
+    q, closest = 1, math.inf
+    for lag in range(1, count // 4):
+        gap = 0.0
+        for i in range(work.n):
+            for t in (count - 1, count - 2, count // 2):
+                gap += ((tail[t, i] - tail[t - lag, i]) * unit[i]) ** 2
+        if gap < closest:
+            q, closest = lag, gap
+
+    half = (count - q) // 2
+    early_stride = late_stride = bend = 0.0
+    for i in range(work.n):
+        mean_shift = square_shift = 0.0
+        for t in range(half):
+            place = (t + 0.5) / half
+            weight = 630 / half * (place * (1 - place)) ** 4  # a bump of unit mass
+            early, late = (tail[t, i] - centre[i]) * unit[i], (tail[half + t, i] - centre[i]) * unit[i]
+            mean_shift += weight * (late - early)
+            square_shift += weight * (late * late - early * early)
+            early_stride += weight * ((tail[t + q, i] - tail[t, i]) * unit[i]) ** 2
+            late_stride += weight * ((tail[half + t + q, i] - tail[half + t, i]) * unit[i]) ** 2
+            bend += weight * ((tail[t + 2 * q, i] - 2 * tail[t + q, i] + tail[t, i]) * unit[i]) ** 2
+        if abs(mean_shift) > 2e-3 or abs(square_shift) > 2e-3:
+            return False
+    steady = abs(late_stride - early_stride) < 0.05 * late_stride
+    return steady and 1e-20 < late_stride < 0.2 and bend < 0.25 * late_stride
+
+
+@compiled
+def _mean_and_variance(values: Floats) -> tuple[float, float]:
+    total = squares = 0.0
+    for t in range(len(values)):
+        offset = values[t] - values[-1]
+        total, squares = total + offset, squares + offset * offset
+    return values[-1] + total / len(values), squares / len(values) - (total / len(values)) ** 2

@@ -1,0 +1,215 @@
+"""Is the orbit on a cycle? A near return suggests the period, and Newton's method finds the cycle itself.
+
+A `tail` is the orbit's latest states, one per row. The cycle in hand is `work.point` and its period.
+"""
+
+import math
+
+from engine.checks import Floats
+from engine.kernels import layout as at
+from engine.kernels.doubles import LN2
+from engine.kernels.jit import compiled, run_kernel
+from engine.verdicts import record
+from engine.verdicts.matrices import log_spectral_radius, solve
+from engine.verdicts.record import Verdict, Work
+
+# Distances, relative to each variable's size.
+NEAR, SAME, EXACT = 1e-6, 1e-8, 1e-12
+# An exponent within this of 0 is neutral.
+NEUTRAL = 1e-10
+_MOST_ITERATIONS = 16
+
+
+@compiled
+def take_sizes(work: Work, tail: Floats, span: int) -> None:
+    """Set `work.size` from the last `span` states, and `work.point` to the last."""
+    size, largest = work.size, 0.0
+    for i in range(work.n):
+        work.point[i], size[i] = tail[-1, i], 0.0
+        for t in range(len(tail) - span, len(tail)):
+            size[i] = max(size[i], abs(tail[t, i]))
+        largest = max(largest, size[i], min(abs(work.start[i]), 1.0))
+    for i in range(work.n):
+        if not work.proportional >> i & 1:  # a sum that is near 0 is mostly rounding
+            size[i] = max(size[i], 1e-5 * largest)
+
+
+@compiled
+def first_return(work: Work, tail: Floats, ignored: int, tolerance: float, longest: int) -> int:
+    """The least number of steps after which the last state recurs, or 0."""
+    take_sizes(work, tail, 1)
+    last, size, point = len(tail) - 1, work.size, work.point
+    for period in range(1, min(last, longest) + 1):
+        for i in range(work.n):
+            if abs(tail[last - period, i] - point[i]) > tolerance * size[i] and not ignored >> i & 1:
+                break
+        else:
+            return period
+    return 0
+
+
+@compiled
+def gap_to_cycle(work: Work, phase: int, state: Floats, ignored: int) -> float:
+    """The distance from `state` to the cycle's state after `phase + 1` steps."""
+    gap = 0.0
+    for i in range(work.n):
+        own = work.states[phase * work.n + i]
+        if own != state[i] and not ignored >> i & 1:
+            gap += abs(own - state[i]) / work.size[i]
+    return gap
+
+
+@compiled
+def go_round(work: Work, period: int, left_out: int) -> int:
+    """Iterate from `work.point`, leaving the Jacobian products, less the `left_out` columns, in the solver.
+
+    Returns the mask of variables that are 0 all the way round.
+    """
+    n, solver, row, size = work.n, work.solver, at.CYCLE_PRODUCTS, 1
+    for k in range(n):
+        solver[at.STATE + k], solver[at.CYCLE_BINADES + k] = work.point[k], 0.0
+        size = size * (n - k) // (k + 1)
+        for i in range(size):
+            for j in range(size):
+                solver[row] = 1.0 if i == j and not (k == 0 and left_out >> i & 1) else 0.0
+                row += 1
+    run_kernel(work.cycle, solver, period, work.states)
+    zeros = 0
+    for i in range(n):
+        t = 0
+        while t < period and work.states[t * n + i] == 0:
+            t += 1
+        zeros |= (t == period) << i
+    return zeros
+
+
+@compiled
+def _converge(work: Work, period: int) -> bool:
+    """Newton's method on the iterate, in units of `work.size`."""
+    n, point, size, system, solver = work.n, work.point, work.size, work.system, work.solver
+    previous = math.inf
+    for _ in range(_MOST_ITERATIONS):
+        go_round(work, period, 0)
+        factor = math.exp(solver[at.CYCLE_BINADES] * LN2)
+        for i in range(n):
+            unit = 1 / size[i] if size[i] else 0.0
+            for j in range(n):
+                system[i, j] = (i == j) - solver[at.CYCLE_PRODUCTS + i * n + j] * factor * size[j] * unit
+            system[i, n] = (solver[at.STATE + i] - point[i]) * unit
+        if not solve(system, n):
+            return False
+        stride = 0.0
+        for i in range(n):
+            point[i] += system[i, n] * size[i]
+            stride += abs(system[i, n])
+        if stride < 1e-10 or not stride < previous:
+            return stride < 1e-10
+        previous = stride
+    return False
+
+
+@compiled
+def find_cycle(work: Work, period: int) -> int:
+    """Move `work.point` onto a cycle. Returns its least period, or 0.
+
+    A coordinate that converges to an invariant 0 becomes exactly 0.
+    """
+    if not _converge(work, period):
+        return 0
+    n, point, saved, snapped = work.n, work.point, work.system[0], 0
+    for i in range(n):
+        saved[i] = point[i]
+        if abs(point[i]) < 1e-9 * work.size[i]:
+            point[i], snapped = 0.0, snapped | 1 << i
+    if snapped & ~go_round(work, period, 0):
+        for i in range(n):
+            point[i] = saved[i]
+        go_round(work, period, 0)
+    for least in range(1, period + 1):
+        if period % least == 0 and gap_to_cycle(work, least - 1, point, 0) < (
+            SAME if least < period else NEAR
+        ):
+            return least
+    return 0
+
+
+@compiled
+def growth_rate(work: Work, period: int) -> tuple[float, int]:
+    """The cycle's largest exponent among the directions that the orbit can take, and its zero variables."""
+    zeros = go_round(work, period, work.absent)
+    radius = log_spectral_radius(work.solver[at.CYCLE_PRODUCTS :], work.n, work.powers)
+    return (radius + work.solver[at.CYCLE_BINADES] * LN2) / period, zeros
+
+
+@compiled
+def reached_cycle(work: Work, tail: Floats, longest: int) -> int:
+    """The period of the stable cycle that the tail has all but reached, or 0."""
+    # Being small only suggests that a variable is on its way to 0. The cycle's stability decides.
+    fading = 0
+    for i in range(work.n):
+        fading |= (abs(tail[-1, i]) <= NEAR * min(abs(work.start[i]), 1.0)) << i
+    fading &= work.proportional
+    lag = first_return(work, tail, fading, NEAR, longest)
+    if lag == 0:
+        return 0
+    take_sizes(work, tail, lag)
+    period = find_cycle(work, lag)
+    if period == 0:
+        return 0
+    rate, zeros = growth_rate(work, period)
+    for i in range(work.n):
+        fading &= ~((abs(tail[-1, i]) > abs(tail[-1 - lag, i])) << i)
+    return (
+        period
+        if rate < -NEUTRAL and gap_to_cycle(work, period - 1, tail[-1], fading & zeros) < 10 * NEAR
+        else 0
+    )
+
+
+@compiled
+def approached_cycle(work: Work, tail: Floats) -> int:
+    """The period of a stable cycle that the tail is closing in on at just the rate of its multipliers, or 0."""
+    quarter, closest = len(tail) // 4, math.inf
+    take_sizes(work, tail, quarter)
+    for lag in range(1, min(quarter // 2, record.LONGEST_PERIOD // 4) + 1):
+        gap = 0.0
+        for i in range(work.n):
+            work.point[i] = tail[-1, i]
+            gap += abs(tail[-1, i] - tail[-1 - lag, i]) / work.size[i] if work.size[i] else 0.0
+        if gap >= 0.7 * closest:
+            continue
+        closest, period = gap, find_cycle(work, lag)
+        predicted = growth_rate(work, period)[0] * quarter if period else 0.0
+        if not predicted < -0.1:
+            continue
+        farthest = work.system[0]
+        farthest[0] = farthest[1] = farthest[2] = 0.0
+        for back in range(3 * quarter):
+            gap = gap_to_cycle(work, period - 1 - back % period, tail[-1 - back], 0)
+            farthest[back // quarter] = max(farthest[back // quarter], gap)
+        late, early = math.log(farthest[0] / farthest[1]), math.log(farthest[1] / farthest[2])
+        if 0.8 < late / predicted < 1.25 and 0.8 < early / predicted < 1.6:
+            return period
+    return 0
+
+
+@compiled
+def write_cycle(work: Work, period: int, verdict: Verdict) -> None:
+    """Record the cycle in hand, with exact exponents from its multipliers."""
+    n, solver, zeros = work.n, work.solver, go_round(work, period, 0)
+    row, size, before = at.CYCLE_PRODUCTS, 1, 0.0
+    for k in range(n):
+        size = size * (n - k) // (k + 1)
+        volume = (
+            log_spectral_radius(solver[row:], size, work.powers) + solver[at.CYCLE_BINADES + k] * LN2
+        ) / period
+        exponent = volume - before if volume != -math.inf else volume
+        verdict.lyapunov[k] = min(exponent, verdict.lyapunov[k - 1]) if k else exponent
+        verdict.error[k], verdict.state[k] = 0.0, work.point[k]
+        row, before = row + size * size, volume
+    unstable = verdict.lyapunov[0] > NEUTRAL
+    verdict.kind, verdict.period = record.CYCLE if period > 1 else record.FIXED_POINT, period
+    verdict.remark, verdict.unsure = record.UNSTABLE if unstable else record.NO_REMARK, 0
+    verdict.extinct = zeros & ~(work.absent if unstable else 0) if work.populations else 0
+    if verdict.extinct == (1 << n) - 1:
+        verdict.kind, verdict.period = record.EXTINCT, 0

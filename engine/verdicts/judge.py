@@ -1,0 +1,101 @@
+"""The verdict on an orbit that ran to its last step. docs/verdicts.md gives the rules in words."""
+
+import math
+
+from engine.checks import Floats
+from engine.kernels import layout as at
+from engine.kernels.jit import compiled
+from engine.verdicts import cycles, record, trends
+from engine.verdicts.curves import is_quasiperiodic
+from engine.verdicts.record import LONGEST_PERIOD, Verdict, Work
+
+_FEWEST_STEPS = 4 * record.BATCHES
+
+
+@compiled
+def judge(work: Work, tail: Floats, history: Floats, steps: int, verdict: Verdict) -> int:
+    """Fill in `verdict` for an orbit that has reached no stable cycle.
+
+    Returns a period instead if the orbit belongs to a cycle after all, which is then in hand.
+    """
+    dying, unsure, rising, lost = trends.fates(work, history)
+    trends.fill_levels(
+        work, history, work.populations != 0 and not (dying | unsure | rising | lost | work.absent)
+    )
+    stretch, error = trends.change(work.levels[0])
+    _write_spectrum(work, steps, verdict)
+    verdict.kind, verdict.remark = record.UNDECIDED, record.WEAK
+    if work.populations:
+        verdict.extinct = 0 if rising or steps < _FEWEST_STEPS else dying
+        verdict.unsure = (unsure | lost | dying) & ~verdict.extinct
+
+    period = (
+        0 if _underflowed(work, history) else cycles.first_return(work, tail, 0, cycles.EXACT, LONGEST_PERIOD)
+    )
+    if not work.wide and (lost or not (math.isfinite(stretch) or period)):
+        verdict.kind = record.NEEDS_WIDE
+    elif period:
+        if _is_reached_honestly(work, period):
+            return period
+        verdict.remark, verdict.extinct = record.LANDED, 0
+    elif lost:
+        verdict.remark = record.LOST
+    elif steps < _FEWEST_STEPS:
+        verdict.remark = record.SHORT
+    elif rising:
+        verdict.remark = record.DRIFTING
+    elif work.populations and dying & ~work.absent and dying | work.absent == (1 << work.n) - 1:
+        verdict.kind, verdict.remark = record.EXTINCT, record.NO_REMARK
+        for k in range(work.n):  # no limit state, so no exponents
+            verdict.lyapunov[k] = verdict.error[k] = math.nan
+    elif trends.is_chaotic(work, history):
+        verdict.kind, verdict.remark = record.CHAOS, record.NO_REMARK
+    elif (
+        abs(stretch) < 3 * error + 1e-6
+        and work.n + work.circular > 1
+        and is_quasiperiodic(work, tail, dying | unsure)
+    ):
+        verdict.kind, verdict.remark = record.CURVE, record.NO_REMARK
+    elif stretch < -0.3:
+        period = cycles.approached_cycle(work, tail)
+        if period == 0 and stretch < -3 * error:
+            verdict.remark = record.SETTLING
+            # Newton's method fails where the map is undefined without the dying, but the rest may repeat.
+            verdict.period = (
+                cycles.first_return(work, tail, dying, cycles.EXACT, LONGEST_PERIOD) if dying else 0
+            )
+            if verdict.period:
+                verdict.kind = record.CYCLE if verdict.period > 1 else record.FIXED_POINT
+                verdict.remark = record.NO_REMARK
+        return period
+    return 0
+
+
+@compiled
+def _write_spectrum(work: Work, steps: int, verdict: Verdict) -> None:
+    exponents, errors = verdict.lyapunov, verdict.error
+    for k in range(work.n):
+        moved, error = trends.change(work.levels[k])
+        place = k
+        while place and exponents[place - 1] < moved / steps:
+            exponents[place], errors[place] = exponents[place - 1], errors[place - 1]
+            place -= 1
+        exponents[place], errors[place] = moved / steps, error / steps
+
+
+@compiled
+def _underflowed(work: Work, history: Floats) -> bool:
+    """Whether the tail, which holds doubles, shows as 0 what wide numbers know to be alive."""
+    found = False
+    for i in range(work.n):
+        found |= -math.inf < history[-1, at.SIZES + i] < -700
+    return found
+
+
+@compiled
+def _is_reached_honestly(work: Work, period: int) -> bool:
+    """An orbit can start on an unstable cycle, but it hardly lands on one except by rounding."""
+    honest = cycles.growth_rate(work, period)[0] <= cycles.NEUTRAL
+    for phase in range(period):
+        honest |= cycles.gap_to_cycle(work, phase, work.start, 0) <= cycles.EXACT
+    return honest

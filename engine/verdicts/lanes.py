@@ -1,0 +1,159 @@
+"""Runs a tile of orbits on vector lanes and judges each. No lane's result depends on its neighbours."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.checks import Floats
+from engine.kernels import layout as at
+from engine.kernels.jit import compiled, entry_point, run_kernel
+from engine.verdicts import cycles, record
+from engine.verdicts.judge import judge
+from engine.verdicts.record import BATCHES, Verdict, Work
+
+# The last steps of the transient turn the tangent vectors into their lasting directions.
+_ALIGNMENT_STEPS = 24
+_FIRST_CHUNK, LONGEST_CHUNK = 48, 256
+# Any directions in general position will do.
+_DIRECTIONS = np.cos(1.1 * np.outer(np.arange(at.MOST) + 1, np.arange(at.MOST) + 0.7))
+
+
+@entry_point
+def run_tile(
+    works: NDArray[np.void],
+    starts: Floats,
+    values: Floats,
+    verdicts: NDArray[np.void],
+    tails: Floats,
+    orbits: NDArray[np.int64],
+    registers: Floats,
+    trace: Floats,
+    history: Floats,
+    transient: int,
+    steps: int,
+    retire: bool,
+) -> None:
+    """Fill in `verdicts`, and `tails` with each orbit's last states, or with its cycle, repeated.
+
+    `orbits` says which orbit each lane holds. The transient runs in chunks. With `retire`, an orbit that has
+    settled after a chunk is judged at once, and the others close up, so the vectors stay full.
+    """
+    work, width, count = works[0], registers.shape[2], len(starts)
+    for orbit in range(count):
+        _take_up(work, starts[orbit], values[orbit], verdicts[orbit])
+        _load(work, values[orbit], registers[orbit // width, :, orbit % width], verdicts[orbit])
+
+    chunked = max(0, transient - _ALIGNMENT_STEPS)
+    done = 0
+    while count:
+        counting = done == chunked
+        chunk = (
+            transient + steps - done
+            if counting
+            else min(max(_FIRST_CHUNK, done // 2), LONGEST_CHUNK, chunked - done)
+        )
+        traced = min(steps, record.LONGEST_TAIL) + 1 if counting else chunk
+        done += chunk
+        kept = 0
+        for lane in range(count):
+            group, place, orbit = lane // width, lane % width, orbits[lane]
+            if place == 0 and counting:
+                run_kernel(work.measure, registers[group], transient - chunked, None)
+                _count_steps(work, registers[group], steps, history, trace)
+            elif place == 0:
+                run_kernel(work.advance, registers[group], chunk, trace)
+
+            column, tail, verdict = registers[group, :, place], trace[:traced, :, place], verdicts[orbit]
+            _take_up(work, starts[orbit], values[orbit], verdict)
+            if column[at.COUNT] < done:
+                _write_ending(work, column, verdict)
+                continue
+            period = cycles.reached_cycle(work, tail, record.LONGEST_PERIOD) if counting or retire else 0
+            if counting and period == 0:
+                period = judge(work, tail, history[:, :, place], steps, verdict)
+            if period:
+                cycles.write_cycle(work, period, verdict)
+            if period or counting:
+                _keep(work, period, tail, tails[orbit], verdict)
+                continue
+            for row in range(len(column) if kept < lane else 0):
+                registers[kept // width, row, kept % width] = column[row]
+            orbits[kept] = orbit
+            kept += 1
+        count = kept
+
+
+@compiled
+def _take_up(work: Work, start: Floats, values: Floats, verdict: Verdict) -> None:
+    """Make this orbit the one that `work` is about."""
+    work.absent = verdict.absent
+    for i in range(work.n):
+        work.start[i] = start[i]
+    for j in range(len(values)):
+        work.solver[at.CYCLE_PARAMETERS + j] = values[j]
+
+
+@compiled
+def _load(work: Work, values: Floats, column: Floats, verdict: Verdict) -> None:
+    n, absent = work.n, 0
+    for i in range(n):
+        column[at.STATE + i] = work.point[i] = work.start[i]
+        absent |= (work.start[i] == 0) << i
+    for j in range(len(values)):
+        column[at.PARAMETERS + j] = values[j]
+    if absent:
+        absent &= cycles.go_round(work, 2 * at.MOST, 0)
+    verdict.absent = absent
+
+    # The first vector stays among the variables that are present, so its exponent is that of their dynamics.
+    for k in range(n - 1):
+        for i in range(n):
+            unused = k == 0 and absent >> i & 1 == 1 and absent != (1 << n) - 1
+            column[at.TANGENTS + k * at.MOST + i] = 0.0 if unused else _DIRECTIONS[k, i]
+    for k in range(n + 1):
+        column[at.PRODUCTS + k] = 1.0
+
+
+@compiled
+def _count_steps(work: Work, registers: Floats, steps: int, history: Floats, trace: Floats) -> None:
+    """Run the counted steps in batches, noting the registers after each and tracing the last states."""
+    untraced, width = max(0, steps - record.LONGEST_TAIL), registers.shape[1]
+    done = 0
+    for batch in range(BATCHES + 1):
+        goal = batch * steps // BATCHES
+        if done < untraced:
+            run_kernel(work.measure, registers, min(goal, untraced) - done, None)
+            done = min(goal, untraced)
+        for i in range(work.n if done == untraced else 0):
+            for place in range(width):
+                trace[0, i, place] = registers[at.NOW + i, place]
+        if done < goal:
+            run_kernel(work.measure, registers, goal - done, trace[1 + done - untraced :])
+            done = goal
+        for row in range(at.NOW, at.PARAMETERS):
+            for place in range(width):
+                history[batch, row, place] = registers[row, place]
+
+
+@compiled
+def _write_ending(work: Work, column: Floats, verdict: Verdict) -> None:
+    # An underflow, or an overflow on the way to a finite result, may be all that ended it.
+    doubtful = column[at.ENDING] == at.UNDEFINED
+    for i in range(work.n):
+        verdict.lyapunov[i] = verdict.error[i] = math.nan
+        verdict.state[i] = column[at.NOW + i]
+        doubtful |= column[at.NOW + i] == 0 and work.start[i] != 0
+    ending = record.NEGATIVE + int(column[at.ENDING]) - at.NEGATIVE
+    verdict.kind = record.NEEDS_WIDE if doubtful and not work.wide else ending
+    verdict.step, verdict.culprit = int(column[at.COUNT]) + 1, int(column[at.CULPRIT])
+
+
+@compiled
+def _keep(work: Work, period: int, tail: Floats, kept: Floats, verdict: Verdict) -> None:
+    for i in range(work.n):
+        verdict.state[i] = work.point[i] if period else tail[-1, i]
+        phase = period
+        for back in range(1, len(kept) + 1):
+            phase = phase - 1 if phase else period - 1
+            kept[-back, i] = work.states[phase * work.n + i] if period else tail[-back, i]

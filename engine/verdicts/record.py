@@ -1,0 +1,56 @@
+"""What the compiled tests are told about a model, and what they write down about an orbit."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from engine.checks import MAX_PARAMETERS
+from engine.kernels.layout import CYCLE_PARAMETERS, MOST
+
+# Kinds, in the order of `engine.kinds.AttractorKind`. The three endings are in the order of the layout's.
+FIXED_POINT, CYCLE, CURVE, CHAOS, EXTINCT, NEGATIVE, ESCAPED, UNDEFINED, UNDECIDED = range(9)
+# Doubles were not enough: the orbit must be run again in wide numbers.
+NEEDS_WIDE = 9
+
+# Remarks: why a verdict is undecided, or what qualifies it.
+NO_REMARK, UNSTABLE, SHORT, LANDED, LOST, DRIFTING, SETTLING, WEAK = range(8)
+
+# `extinct`, `absent` and `unsure` have a bit per variable.
+VERDICT = np.dtype(
+    [
+        ("lyapunov", "f8", MOST),
+        ("error", "f8", MOST),
+        ("state", "f8", MOST),
+        ("period", "i4"),
+        ("step", "i4"),
+        *((name, "u1") for name in ("kind", "remark", "culprit", "extinct", "absent", "unsure")),
+    ],
+    align=True,
+)
+Verdict: TypeAlias = Any  # one element of an array of VERDICT
+
+BATCHES = 16
+LONGEST_PERIOD = 1024
+LONGEST_TAIL = 65536
+
+
+# The compiled tests allocate nothing: this record holds what they know of the model, and their scratch space.
+WORK = np.dtype(
+    [
+        *((address, "i8") for address in ("advance", "measure", "cycle")),
+        *((name, "i8") for name in ("n", "populations", "wide", "circular")),
+        ("proportional", "i8"),  # mask: x' = x * g, so x keeps its relative accuracy however small it is
+        ("invariant", "i8"),  # mask: x = 0 stays 0
+        ("absent", "i8"),  # mask: 0 from the start of this orbit, and for good
+        ("start", "f8", MOST),
+        ("size", "f8", MOST),  # the unit in which each variable's distances are measured
+        ("point", "f8", MOST),  # a point of the cycle in hand
+        ("states", "f8", LONGEST_PERIOD * MOST),  # its orbit, n values per step
+        ("solver", "f8", CYCLE_PARAMETERS + 2 * MAX_PARAMETERS),  # the cycle kernel's registers
+        ("system", "f8", (MOST, MOST + 1)),
+        ("powers", "f8", (2, 36)),
+        ("levels", "f8", (MOST, BATCHES + 1)),
+    ],
+    align=True,
+)
+Work: TypeAlias = Any  # one element of an array of WORK

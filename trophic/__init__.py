@@ -4,21 +4,33 @@ The names listed in `__all__` are the whole public interface.
 """
 
 from engine.attractor import Attractor, attractor
+from engine.control.design import Control, control
+from engine.control.laws import ControlMethod
+from engine.control.run import ControlRun
 from engine.errors import InputError
+from engine.fixed_points import FixedPoint, fixed_points
 from engine.kinds import AttractorKind
 from engine.models.files import load
 from engine.models.model import Model, parse
+from engine.multipliers import FixedPointKind
 from engine.orbit import Orbit, orbit
 from engine.sweep import Sweep, sweep
 
 __all__ = [
     "Attractor",
     "AttractorKind",
+    "Control",
+    "ControlMethod",
+    "ControlRun",
+    "FixedPoint",
+    "FixedPointKind",
     "InputError",
     "Model",
     "Orbit",
     "Sweep",
     "attractor",
+    "control",
+    "fixed_points",
     "load",
     "orbit",
     "parse",

@@ -1,0 +1,40 @@
+// The view: what the visitor has changed, as a flat object. Its name makes this file load first.
+window.trophic = { view: {}, lastTab: "", listeners: [] };
+window.dash_clientside = { ...window.dash_clientside, trophic: {} };
+
+(function (trophic) {
+  // Choosing a model keeps nothing of the old view, and choosing a scenario keeps only the model.
+  const SURVIVORS = { scenario: ["model", "text"] };
+
+  /** Forget the keys that start with one of `clears`, then apply `changes`. A null forgets its key. */
+  trophic.change = function (changes, clears = []) {
+    const kept = Object.keys(changes).flatMap((key) => SURVIVORS[key] || []);
+    const stays = (key) => kept.includes(key) || !clears.some((prefix) => key.startsWith(prefix));
+    const view = Object.fromEntries(Object.entries(trophic.view).filter(([key]) => stays(key)));
+    for (const [key, value] of Object.entries(changes)) {
+      if (value === null) delete view[key];
+      else view[key] = value;
+    }
+    trophic.replace(view);
+  };
+
+  trophic.replace = function (view) {
+    trophic.view = view;
+    trophic.listeners.forEach((listener) => listener(view));
+  };
+
+  trophic.setProps = (id, props) => window.dash_clientside.set_props(id, props);
+
+  /** The inputs that set off the running clientside callback, with their parsed ids. */
+  trophic.triggers = () =>
+    window.dash_clientside.callback_context.triggered
+      .filter((input) => input.prop_id.startsWith("{"))
+      .map((input) => [JSON.parse(input.prop_id.slice(0, input.prop_id.lastIndexOf("."))), input.value]);
+
+  document.addEventListener("click", (event) => {
+    const button = event.target.closest("[data-action]");
+    if (!button) return;
+    const { changes, clears } = JSON.parse(button.dataset.action);
+    trophic.change(changes, clears);
+  });
+})(window.trophic);

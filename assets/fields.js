@@ -1,0 +1,90 @@
+// Keeps sliders, boxes and menus in step with the view, in both directions.
+(function (trophic) {
+  const LOG_DECADES = 6; // below its top, for a logarithmic slider that also reaches 0
+  const shown = new Map(); // the props that each control is known to have
+  const widened = new Map();
+  let fields = {};
+
+  const name = (id) => `${id.part} ${id.field}`;
+  const same = (a, b) => JSON.stringify(a) === JSON.stringify(b);
+
+  function set(id, props) {
+    const known = shown.get(name(id));
+    if (!known || Object.entries(props).every(([prop, value]) => same(known[prop], value))) return;
+    Object.assign(known, props);
+    trophic.setProps(id, props);
+  }
+
+  /** Take note of the controls that are about to replace those in `slot`. */
+  trophic.forgetControls = function (slot, children) {
+    for (const [key, known] of shown) if (known.slot === slot) shown.delete(key);
+    if (slot === "sidebar") widened.clear();
+    (function visit(node) {
+      if (Array.isArray(node)) return node.forEach(visit);
+      if (node?.props?.id?.field) shown.set(name(node.props.id), { ...node.props, slot });
+      if (node?.props) visit(node.props.children);
+    })(children);
+  };
+
+  /** A slider's ends and step, and how its position maps to a value. A value outside the range widens it. */
+  function scale(key, value = NaN) {
+    let [low, high] = widened.get(key) || fields[key].range;
+    if (value < low || value > high) widened.set(key, ([low, high] = [Math.min(low, value), Math.max(high, value)]));
+    if (fields[key].logarithmic && low >= 0) {
+      const max = Math.log10(high);
+      const min = low > 0 ? Math.log10(low) : Math.floor(max) - LOG_DECADES;
+      const toValue = (at) => (at <= min ? low : at >= max ? high : Number((10 ** at).toPrecision(3)));
+      return { min, max, step: 0.01, toValue, toPosition: (v) => Math.max(min, Math.log10(v)) };
+    }
+    const step = Number(`1e${Math.floor(Math.log10(high / 300 - low / 300))}`);
+    const toValue = (at) => Number(at.toPrecision(12));
+    return { min: low, max: high, step, toValue, toPosition: (v) => v };
+  }
+
+  function showValue(field, value) {
+    if (fields[field]?.widget === "slider" && typeof value === "number") {
+      const { min, max, step, toPosition } = scale(field, value);
+      set({ field, part: "slider" }, { min, max, step, value: toPosition(value) });
+    }
+    set({ field, part: "box" }, { value: String(value) });
+    set({ field, part: "choice" }, { value });
+    set({ field, part: "toggle" }, { value: value === true ? ["on"] : [] });
+  }
+
+  /** Show the server's reading of each field, unless the visitor has changed it again since `view` went out. */
+  trophic.showValues = function (reply, view) {
+    fields = reply.fields;
+    for (const [key, value] of Object.entries(reply.values)) {
+      if (view[key] === trophic.view[key]) showValue(key, value);
+    }
+  };
+
+  /** Put each message beside its field. Returns those that have no field on the page. */
+  trophic.showErrors = function (errors) {
+    const left = { ...errors };
+    for (const field of document.querySelectorAll("[data-field]")) {
+      const message = errors[field.dataset.field] || "";
+      const slot = field.querySelector(".error");
+      delete left[field.dataset.field];
+      if (slot.textContent === message) continue;
+      slot.textContent = message;
+      field.querySelector("input")?.setAttribute("aria-invalid", Boolean(message));
+      if (message) field.closest("details")?.setAttribute("open", "");
+    }
+    return Object.values(left).join(" ");
+  };
+
+  window.dash_clientside.trophic.fieldChanged = function () {
+    for (const [id, given] of trophic.triggers()) {
+      const known = shown.get(name(id));
+      if (!known || !fields[id.field] || same(known.value, given)) continue;
+      known.value = given;
+      let value = id.part === "toggle" ? given.length > 0 : (given ?? "");
+      if (id.part === "slider") {
+        value = scale(id.field).toValue(given);
+        set({ field: id.field, part: "box" }, { value: String(value) });
+      }
+      trophic.change({ [id.field]: value }, fields[id.field].clears);
+    }
+  };
+})(window.trophic);

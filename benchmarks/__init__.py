@@ -1,0 +1,1 @@
+"""Speed targets, measured in one run: `make benchmark`. docs/performance.md reports them."""

@@ -1,0 +1,77 @@
+"""From a gesture to the picture in Chromium, with the result cache off; start-up; memory."""
+
+import json
+import statistics
+import time
+import urllib.request
+from collections.abc import Callable, Iterator
+
+import psutil
+
+from benchmarks.measuring import Figure
+from tests.harness import Dashboard, Server, chromium
+
+GESTURES = 21
+
+# The clock starts at the browser's own time stamp of the event, and stops a frame after the last graph is drawn.
+_WATCH = """event => {
+    window.clock = {};
+    document.addEventListener(event, e => (window.clock = {from: e.timeStamp}), {capture: true});
+    for (const plot of document.querySelectorAll(".js-plotly-plot"))
+        plot.on("plotly_afterplot", () => requestAnimationFrame(() => (window.clock.to = performance.now())));
+}"""
+
+
+def median_delay(dashboard: Dashboard, event: str, gesture: Callable[[int], object]) -> float:
+    dashboard.page.evaluate(_WATCH, event)
+    delays = []
+    for turn in range(GESTURES):
+        gesture(turn)
+        dashboard.page.wait_for_timeout(500)  # polling would compete with the page for the two cores
+        dashboard.settle()
+        delays.append(dashboard.page.evaluate("window.clock.to - window.clock.from"))
+    return statistics.median(delays)
+
+
+def slider_delay(dashboard: Dashboard, tab: str) -> float:
+    """Drags `a`, which the default diagram does not vary, so every picture is computed anew."""
+    dashboard.open_tab(tab)
+    places = [dashboard.on_slider("param.a", 0.5 - 0.006 * turn) for turn in range(GESTURES + 1)]
+    dashboard.page.mouse.move(*places[0])
+    dashboard.page.mouse.down()
+    dashboard.settle()
+    delay = median_delay(dashboard, "pointermove", lambda turn: dashboard.page.mouse.move(*places[turn + 1]))
+    dashboard.page.mouse.up()
+    dashboard.press("Reset")
+    return delay
+
+
+def first_picture(server: Server) -> None:
+    body = json.dumps({"view": {}, "shapes": {}, "lastTab": "", "width": 1000}).encode()
+    while "cards" not in json.load(urllib.request.urlopen(f"{server.url}/_trophic/view", body)):
+        pass
+
+
+def measure() -> Iterator[Figure]:
+    with Server(TROPHIC_CACHE_MB=0) as server, chromium() as browser:
+        dashboard = Dashboard(browser, server.url)
+        yield Figure(
+            "slider to phase portrait, median", slider_delay(dashboard, "Phase portrait"), "ms", at_most=150
+        )
+        yield Figure(
+            "slider to bifurcation diagram, median",
+            slider_delay(dashboard, "Bifurcation diagram"),
+            "ms",
+            at_most=300,
+        )
+        for model in ("Allee and", "Fear", "Holling", "Logistic"):
+            dashboard.choose("model", model)
+            for tab in dashboard.page.get_by_role("tab").all_inner_texts():
+                dashboard.open_tab(tab)
+        largest = max(worker.memory_info().rss for worker in psutil.Process(server.process.pid).children())
+        yield Figure("largest worker, after every model on every tab", largest / 1e6, "MB", at_most=500)
+
+    began = time.perf_counter()
+    with Server(TROPHIC_CACHE_MB=0) as server:
+        first_picture(server)
+        yield Figure("second start, to the first picture served", time.perf_counter() - began, "s", at_most=5)

@@ -1,0 +1,42 @@
+"""The fear-effect spectrum over 8,192 values of b, against the rivals."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+import trophic
+from benchmarks.measuring import Figure, best_times, threads
+from benchmarks.rivals import STEPS, TRANSIENT, A, K, with_plain_loop, with_pynamicalsys
+
+START, C = (0.99, 0.25), 0.8
+VALUES = np.linspace(10, 25, 8192)
+# pynamicalsys costs the same at every point, so it runs on every 16th.
+SAMPLING = 16
+
+
+def measure() -> Iterator[Figure]:
+    model, points = trophic.load("fear-effect"), np.column_stack([VALUES, np.full_like(VALUES, C)])
+
+    def ours(count: int) -> trophic.Sweep:
+        with threads(count):
+            params = {"a": A, "k": K, "c": C}
+            return trophic.sweep(model, params, START, over=("b", VALUES), transient=TRANSIENT, steps=STEPS)
+
+    spectra, sample = ours(1).lyapunov[::SAMPLING], points[::SAMPLING]
+    for name, rival in (("pynamicalsys", with_pynamicalsys), ("the plain loop", with_plain_loop)):
+        gap = float(np.mean(np.abs(rival(sample, START) - spectra)))
+        yield Figure(f"mean difference of the exponents from {name}", gap, "", at_most=0.02)
+
+    works = [
+        lambda: ours(1),
+        lambda: ours(2),
+        lambda: with_plain_loop(points, START),
+        lambda: with_pynamicalsys(sample, START),
+    ]
+    one, two, plain, sampled = best_times(works, 7)
+    library = sampled * SAMPLING
+    for name, seconds in (("Trophic", one), ("plain Numba loop", plain), ("pynamicalsys", library)):
+        yield Figure(f"{name}, one core", seconds / len(VALUES) / (TRANSIENT + STEPS) * 1e9, "ns/step")
+    yield Figure("faster than pynamicalsys, one core each", library / one, "times", at_least=80)
+    yield Figure("faster than the plain loop, one core each", plain / one, "times", at_least=3)
+    yield Figure("two cores against one", one / two, "times", at_least=1.7)

@@ -1,0 +1,81 @@
+"""The engine's results in the form and size that the page shows, so that the cache holds little."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from components.cache import cached
+from components.figures.bifurcation import Diagram, rasterised
+from components.figures.phase import Portrait
+from components.figures.style import Span
+from components.scene import Scene
+from engine.attractor import Attractor, attractor
+from engine.fixed_points import Findings, FixedPoint, fixed_points
+from engine.kinds import ENDINGS, AttractorKind
+from engine.models.model import Model
+from engine.orbit import orbit
+from engine.sweep import sweep
+
+_CLOUD_POINTS = 30_000
+
+
+@dataclass(frozen=True)
+class SweepSettings:
+    parameter: str
+    span: Span
+    transient: int
+    steps: int
+    direction: str = "fixed"  # or "up" or "down", to follow the attractor
+
+
+def verdict(scene: Scene) -> Attractor:
+    return cached(attractor, scene.model, scene.params, scene.start)
+
+
+def steady_states(scene: Scene) -> Findings[FixedPoint]:
+    return cached(fixed_points, scene.model, scene.params)
+
+
+def portrait(scene: Scene, generations: int) -> Portrait:
+    result, n = verdict(scene), len(scene.start)
+    if result.kind in ENDINGS:
+        settled = np.empty((0, n))
+    elif result.kind == AttractorKind.EXTINCT:
+        settled = np.zeros((1, n))
+    else:
+        settled = cached(
+            orbit, scene.model, scene.params, result.state, steps=result.period or _CLOUD_POINTS
+        ).states
+    points = [point for point in steady_states(scene) if point.feasible or not scene.model.populations]
+    return Portrait(
+        orbit(scene.model, scene.params, scene.start, steps=generations).states, settled, result, points
+    )
+
+
+def diagram(scene: Scene, settings: SweepSettings, zooms: dict[int, Span | None]) -> Diagram:
+    params = scene.params_without(settings.parameter)
+    return cached(_diagram, scene.model, params, scene.start, settings, zooms, scene.pixels)
+
+
+def _diagram(
+    model: Model,
+    params: dict[str, float],
+    start: tuple[float, ...],
+    settings: SweepSettings,
+    zooms: dict[int, Span | None],
+    columns: int,
+) -> Diagram:
+    values = np.linspace(*settings.span, columns)[:: -1 if settings.direction == "down" else 1]
+    # A zoomed axis shows only some of the states, so it needs more of them.
+    keep = min(settings.steps, 4000 if any(zooms.values()) else 700) if zooms else 0
+    result = sweep(
+        model,
+        params,
+        start,
+        over=(settings.parameter, values),
+        transient=settings.transient,
+        steps=settings.steps,
+        keep=keep,
+        follow=settings.direction != "fixed",
+    )
+    return rasterised(model, result, zooms)

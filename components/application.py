@@ -1,0 +1,36 @@
+"""Puts the Dash application together."""
+
+from pathlib import Path
+
+from dash import Dash
+from flask import Flask
+
+from components import cache, page, routes
+
+
+def create_app() -> Dash:
+    server = Flask(__name__, static_folder=None)
+    app = Dash(
+        __name__,
+        server=server,
+        assets_folder=str(_assets()),
+        title="Trophic",
+        update_title=None,
+        health_endpoint="health",
+        suppress_callback_exceptions=True,
+        add_log_handler=False,
+    )
+    app.index_string = app.index_string.replace("<html>", '<html lang="en">').replace(
+        "{%favicon%}", f'<link rel="icon" href="{app.get_asset_url("icon.svg")}"><!-- {{%favicon%}} -->'
+    )
+    app.layout = page.frame(app)
+    page.connect(app)
+    cache.attach(server)
+    routes.attach(server)
+    return app
+
+
+def _assets() -> Path:
+    """Inside the package in a wheel, and beside it in a checkout."""
+    package = Path(__file__).parent
+    return package / "assets" if (package / "assets").is_dir() else package.parent / "assets"

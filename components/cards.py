@@ -1,0 +1,61 @@
+"""What a tab draws: cards, each a figure or a block of text. A card's name is its place in the tab's CSS grid."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from components.figures.style import Figure
+from components.form import Form
+from components.scene import Scene
+
+Settings = TypeVar("Settings")
+
+_GRAPH_CONFIG: Any = {
+    "displaylogo": False,
+    "showSendToCloud": False,
+    "doubleClick": False,
+    "showTips": False,
+    "modeBarButtons": [["toImage", "zoom2d", "pan2d"]],
+}
+
+
+@dataclass(frozen=True)
+class Tab(Generic[Settings]):
+    """`settings` declares and reads the tab's fields; `draw` runs only if they are all good."""
+
+    key: str
+    title: str
+    settings: Callable[[Form, Scene], Settings]
+    draw: Callable[[Scene, Settings], list[Component]]
+
+
+def graph(name: str, figure: Figure, **gestures: Any) -> Component:
+    """`gestures` tell assets/graphs.js which fields a `click` or a `zoom` sets, by axis."""
+    figure["layout"] |= {"meta": gestures, "clickanywhere": "click" in gestures}
+    return dcc.Graph(
+        id={"graph": name},
+        figure=figure,
+        config=_GRAPH_CONFIG,
+        responsive=True,
+        className="card graph",
+        style={"gridArea": name},
+    )
+
+
+def text(name: str, *children: Any) -> Component:
+    return html.Div(
+        list(children), id=f"card-{name}", className="card text", style={"gridArea": name}, tabIndex=0
+    )
+
+
+def notice(sentence: str) -> list[Component]:
+    """In place of a tab's pictures, when there is nothing to draw."""
+    return [html.Div(html.P(sentence), id="card-notice", className="card notice")]
+
+
+def table(header: Sequence[Any], rows: Sequence[Sequence[Any]]) -> Component:
+    head = html.Thead(html.Tr([html.Th(cell) for cell in header]))
+    return html.Table([head, html.Tbody([html.Tr([html.Td(cell) for cell in row]) for row in rows])])

@@ -1,0 +1,189 @@
+"""The bifurcation diagram, and the parts that every figure over one parameter shares."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+
+from components.figures import style
+from components.figures.raster import Raster, column_density, indexed
+from components.figures.style import Figure, Span, Trace
+from components.words import short
+from engine.checks import Floats
+from engine.kinds import KINDS
+from engine.kinds import AttractorKind as Kind
+from engine.models.model import Model, Quantity
+from engine.models.printing import name_label
+from engine.sweep import Sweep
+
+ENDED_NAMES = {
+    Kind.NEGATIVE: "turns negative",
+    Kind.ESCAPED: "escapes",
+    Kind.UNDEFINED: "undefined",
+    Kind.EXTINCT: "extinct",
+}
+_ROWS = 420
+
+
+@dataclass(frozen=True)
+class Diagram:
+    """A sweep without its states, and their density image for each variable shown."""
+
+    sweep: Sweep
+    images: dict[int, Raster]
+
+
+def rasterised(model: Model, sweep: Sweep, zooms: dict[int, Span | None]) -> Diagram:
+    """`sweep` runs over even values, up or down. `zooms` has the variables to draw, each with a range or None."""
+    order = slice(None, None, 1 if sweep.values[0] < sweep.values[-1] else -1)
+    images = {}
+    for i, zoom in zooms.items():
+        states = np.ascontiguousarray(sweep.states[order, :, i])
+        span = zoom or _state_span(states, model.populations)
+        images[i] = column_density(states, style.SERIES[i], _edges(sweep), span, _ROWS // min(len(zooms), 2))
+    return Diagram(replace(sweep, states=sweep.states[:, :0].copy()), images)
+
+
+def bifurcation_diagram(
+    model: Model,
+    diagram: Diagram,
+    over: Quantity,
+    current: float | None,
+    extras: Sequence[Trace] = (),
+    title: str = "",
+) -> Figure:
+    sweep, count = diagram.sweep, len(diagram.images)
+    domains = style.stacked([*[2.6 / count] * count, 0.9, 0.07], 0.025)
+    traces, layout = [], {}
+    for place, (i, image) in enumerate(diagram.images.items()):
+        traces.append(image.trace(smooth=True, yaxis=f"y{style.panel(place)}"))
+        layout[f"yaxis{style.panel(place)}"] = style.axis(
+            model.variables[i], image.y, domain=domains[place], scaleanchor=False
+        )
+    below = style.panel(count)
+    largest = style.line(sweep.values, sweep.lyapunov[:, 0], style.INK, width=1.1, yaxis=f"y{below}")
+    traces.append(largest | style.hovering(hover_texts(model, sweep)))
+    span = exponent_span(sweep.lyapunov[:, :1])
+    layout[f"yaxis{below}"] = style.axis(
+        "largest<br>exponent", span, domain=domains[count], fixedrange=True, nticks=5
+    )
+    result = over_parameter(sweep, over, current, [*traces, *extras], layout, domains[-1], title)
+    result["layout"]["shapes"].append(style.horizontal_rule(0, f"y{below}"))
+    return result
+
+
+def over_parameter(
+    sweep: Sweep,
+    over: Quantity,
+    current: float | None,
+    traces: list[Trace],
+    y_axes: dict[str, Any],
+    strip_domain: list[float],
+    title: str = "",
+) -> Figure:
+    """Panels over the swept parameter, with a strip of verdicts below, endings shaded and the value marked."""
+    strip, order = style.panel(len(y_axes)), np.argsort(sweep.values)
+    image = indexed(
+        sweep.codes[None, order], [style.KIND_COLOURS[kind] for kind in KINDS], _edges(sweep), (0, 1)
+    )
+    keys = [
+        style.swatch(style.KIND_COLOURS[kind], ENDED_NAMES.get(kind, kind))
+        for kind in KINDS[np.unique(sweep.codes)]
+    ]
+    shapes, notes = _ended_stretches(sweep.values[order], sweep.kind[order])
+    ends = (sweep.values.min(), sweep.values.max())
+    if current is not None and ends[0] <= current <= ends[1]:
+        shapes.append(
+            style.vertical_rule(current, style.ORANGE)
+            | {"name": "current", "line": {"color": style.ORANGE, "width": 2}}
+        )
+    strip_axis = {
+        "domain": strip_domain,
+        "range": [0, 1],
+        "visible": False,
+        "fixedrange": True,
+        "scaleanchor": False,
+    }
+    return style.figure(
+        [*traces, image.trace(yaxis=f"y{strip}"), *keys],
+        title,
+        xaxis=style.axis(over, ends, anchor=f"y{strip}"),
+        shapes=shapes,
+        annotations=notes,
+        margin={"l": 74, "r": 20, "t": 38 + 24 * bool(title), "b": 48},
+        **y_axes,
+        **{f"yaxis{strip}": strip_axis},
+    )
+
+
+def hover_texts(model: Model, sweep: Sweep) -> list[str]:
+    name, texts = name_label(sweep.parameter), []
+    rows = zip(
+        sweep.values.tolist(), sweep.kind, sweep.period.tolist(), sweep.lyapunov[:, 0].tolist(), strict=True
+    )
+    for value, kind, period, largest in rows:
+        texts.append(
+            f"{name} = {value:.6g}: {f'period {period}' if period > 1 else kind}, exponent {short(largest, 3)}"
+        )
+    for row, i in zip(*np.nonzero(sweep.extinct), strict=True):
+        texts[row] += f", {name_label(model.variable_names[i])} dies out"
+    return texts
+
+
+def exponent_span(exponents: Floats) -> Span:
+    """Holds zero and the top, and cuts off the spikes to minus infinity at superstable cycles."""
+    finite = exponents[np.isfinite(exponents)]
+    if not finite.size:
+        return -1.0, 1.0
+    low = max(finite.min(), 1.25 * min(float(np.percentile(finite, 4)), 0) - 0.02)
+    return style.round_span([low, finite.max(), -0.005, 0.005])
+
+
+def _state_span(states: Floats, populations: bool) -> Span:
+    lows, highs = states.min(axis=1), states.max(axis=1)
+    if not (alive := np.isfinite(highs)).any():
+        return 0.0, 1.0
+    # A few orbits on their way to infinity must not flatten all the others.
+    low, high = np.percentile(lows[alive], 1.5), np.percentile(highs[alive], 98.5)
+    reach = 0.15 * (high - low)
+    return style.round_span(
+        [max(lows[alive].min(), low - reach), min(highs[alive].max(), high + reach)], populations
+    )
+
+
+def _edges(sweep: Sweep) -> Span:
+    low, high = float(sweep.values.min()), float(sweep.values.max())
+    half = (high - low) / (len(sweep.values) - 1) / 2
+    return low - half, high + half
+
+
+def _ended_stretches(values: Floats, kinds: Any) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
+    """One shaded path per kind of ending, named on its widest stretch."""
+    half, first = (values[-1] - values[0]) / (len(values) - 1) / 2, 0
+    stretches: dict[Kind, list[Span]] = {}
+    for kind, run in groupby(kinds):
+        last = first + sum(1 for _ in run) - 1
+        if kind in ENDED_NAMES:
+            stretches.setdefault(kind, []).append((float(values[first] - half), float(values[last] + half)))
+        first = last + 1
+    shapes, notes = [], []
+    for kind, spans in stretches.items():
+        path = "".join(f"M{low!r},0V1H{high!r}V0Z" for low, high in spans)
+        shade = {
+            "fillcolor": style.KIND_COLOURS[kind],
+            "opacity": 0.2,
+            "line": {"width": 0},
+            "layer": "below",
+        }
+        shapes.append({"type": "path", "path": path, "yref": "paper", **shade})
+        low, high = max(spans, key=lambda span: span[1] - span[0])
+        share = (high - low) / (values[-1] - values[0])
+        if share > 0.015:
+            notes.append(
+                style.note(
+                    ENDED_NAMES[kind], (low + high) / 2, 0.7, yref="paper", textangle=-90 * bool(share < 0.12)
+                )
+            )
+    return shapes, notes

@@ -1,0 +1,200 @@
+"""The look that all figures share. Figures are plain dicts, which cost a hundredth of `go.Figure`."""
+
+import base64
+import math
+from html import escape
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from components.words import titled
+from engine.kinds import AttractorKind as Kind
+from engine.models.model import Quantity
+
+Figure: TypeAlias = dict[str, Any]
+Trace: TypeAlias = dict[str, Any]
+Span: TypeAlias = tuple[float, float]
+
+# Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
+BLUE, VERMILION, GREEN, PURPLE = "#0072b2", "#d55e00", "#009e73", "#cc79a7"
+ORANGE, SKY, YELLOW = "#e69f00", "#56b4e9", "#f0e442"
+INK, MUTED, RULE, PAPER = "#1c2733", "#7b8794", "#e7ebef", "#ffffff"
+SERIES = (BLUE, VERMILION, GREEN, PURPLE)
+KIND_COLOURS = {
+    Kind.FIXED_POINT: SKY,
+    Kind.CYCLE: BLUE,
+    Kind.INVARIANT_CURVE: GREEN,
+    Kind.CHAOS: VERMILION,
+    Kind.EXTINCT: "#5b6570",
+    Kind.NEGATIVE: PURPLE,
+    Kind.ESCAPED: ORANGE,
+    Kind.UNDEFINED: YELLOW,
+    Kind.UNDECIDED: "#c3cad1",
+}
+FONT = "system-ui, 'Segoe UI', Roboto, 'Helvetica Neue', Arial, sans-serif"
+
+
+def figure(traces: list[Trace], title: str = "", **layout: Any) -> Figure:
+    """`title` stands at the top left, with the legend below it."""
+    has_legend = any(trace.get("showlegend") for trace in traces)
+    heading = {"text": f"<b>{title}</b>" if title else "", "font": {"size": 14}}
+    corner = {
+        "x": 0,
+        "xref": "container",
+        "y": 1,
+        "yref": "container",
+        "yanchor": "top",
+        "pad": {"l": 14, "t": 13},
+    }
+    base = {
+        "font": {"family": FONT, "size": 13, "color": INK},
+        "paper_bgcolor": PAPER,
+        "plot_bgcolor": PAPER,
+        "margin": {"l": 62, "r": 16, "t": 14 + 24 * bool(title) + 24 * has_legend, "b": 48},
+        "title": {"text": ""} if has_legend else heading | corner,
+        "showlegend": has_legend,
+        # As part of the legend, the title stays clear of it however many rows it wraps into.
+        "legend": {
+            "orientation": "h",
+            "x": 0,
+            "y": 1,
+            "yanchor": "bottom",
+            "font": {"size": 12},
+            "title": heading | {"side": "top"},
+        },
+        "hovermode": "closest",
+        "hoverlabel": {"bgcolor": PAPER, "bordercolor": MUTED, "font": {"color": INK}},
+        "modebar": {"bgcolor": "rgba(0,0,0,0)", "color": MUTED, "activecolor": BLUE},
+    }
+    return {"data": traces, "layout": base | layout}
+
+
+def axis(title: str | Quantity = "", span: Span | None = None, **options: Any) -> dict[str, Any]:
+    return {
+        "title": {
+            "text": label(title) if isinstance(title, Quantity) else title,
+            "standoff": 8,
+            "font": {"size": 14},
+        },
+        "gridcolor": RULE,
+        "linecolor": MUTED,
+        "showline": True,
+        "zeroline": False,
+        "ticks": "outside",
+        "ticklen": 4,
+        "tickcolor": MUTED,
+        "exponentformat": "power",
+        **({"range": [float(end) for end in span]} if span else {}),
+        **options,
+    }
+
+
+def label(quantity: Quantity) -> str:
+    """Plotly reads a little HTML, and a model's own words must stay text."""
+    return escape(titled(quantity), quote=False)
+
+
+def packed(values: ArrayLike) -> dict[str, str]:
+    """An array in Plotly's binary form. What is not finite becomes a gap."""
+    array = np.asarray(values, dtype="<f8")
+    array = np.where(np.isfinite(array), array, np.nan)
+    shape = {"shape": ", ".join(map(str, array.shape))} if array.ndim > 1 else {}
+    return {"dtype": "f8", "bdata": base64.b64encode(array.tobytes()).decode(), **shape}
+
+
+def line(
+    x: ArrayLike,
+    y: ArrayLike,
+    colour: str,
+    name: str = "",
+    width: float = 1.6,
+    dash: str = "solid",
+    **options: Any,
+) -> Trace:
+    stroke = {"color": colour, "width": width, "dash": dash}
+    return _scatter(x, y, name) | {"mode": "lines", "line": stroke, **options}
+
+
+def markers(
+    x: ArrayLike,
+    y: ArrayLike,
+    colour: str,
+    name: str = "",
+    size: float = 7,
+    symbol: str = "circle",
+    **options: Any,
+) -> Trace:
+    edge = {
+        "color": colour if "open" in symbol or "thin" in symbol else PAPER,
+        "width": 1.5 if size > 8 else 0,
+    }
+    marker = {"color": colour, "size": size, "symbol": symbol, "line": edge}
+    return _scatter(x, y, name) | {"mode": "markers", "marker": marker, **options}
+
+
+def swatch(colour: str, name: str, symbol: str = "square") -> Trace:
+    """A legend entry for something that is drawn as an image."""
+    return markers([np.nan], [np.nan], colour, name, 10, symbol)
+
+
+def hovering(texts: list[str]) -> dict[str, Any]:
+    return {"hovertext": texts, "hoverinfo": "text"}
+
+
+def _scatter(x: ArrayLike, y: ArrayLike, name: str) -> Trace:
+    return {
+        "type": "scatter",
+        "x": packed(x),
+        "y": packed(y),
+        "name": name,
+        "showlegend": bool(name),
+        "hoverinfo": "skip",
+    }
+
+
+def vertical_rule(x: float, colour: str = INK, dash: str = "solid") -> dict[str, Any]:
+    stroke = {"color": colour, "width": 1.2, "dash": dash}
+    return {"type": "line", "x0": x, "x1": x, "y0": 0, "y1": 1, "yref": "paper", "line": stroke}
+
+
+def horizontal_rule(y: float, on: str = "y", colour: str = MUTED, dash: str = "solid") -> dict[str, Any]:
+    stroke = {"color": colour, "width": 1, "dash": dash}
+    return {"type": "line", "y0": y, "y1": y, "yref": on, "x0": 0, "x1": 1, "xref": "paper", "line": stroke}
+
+
+def note(text: str, x: float, y: float, **options: Any) -> dict[str, Any]:
+    return {"text": text, "x": x, "y": y, "showarrow": False, "font": {"size": 12}, **options}
+
+
+def message(text: str) -> dict[str, Any]:
+    """An annotation in the middle of an otherwise empty plot."""
+    return note(text, 0.5, 0.5, xref="paper", yref="paper", bgcolor=PAPER)
+
+
+def stacked(weights: list[float], gap: float = 0.035) -> list[list[float]]:
+    """The y domains of panels from top to bottom."""
+    heights = np.array(weights) / sum(weights) * (1 - gap * (len(weights) - 1))
+    tops = 1 - np.concatenate([[0], np.cumsum(heights + gap)[:-1]])
+    return [[max(0.0, float(top - height)), float(top)] for top, height in zip(tops, heights, strict=True)]
+
+
+def panel(index: int) -> str:
+    """Plotly's suffix for the axes of a panel: "", "2", "3"."""
+    return str(index + 1) if index else ""
+
+
+def round_span(values: ArrayLike, from_zero: bool = False) -> Span:
+    """A range round the finite values, with round ends, so that the axes hold still while a slider moves."""
+    array = np.asarray(values, dtype=float)
+    array = array[np.abs(array) < 1e150]
+    if not array.size:
+        return 0.0, 1.0
+    low, high = float(array.min()), float(array.max())
+    if from_zero and 0 <= low <= 0.7 * high:
+        low = 0.0
+    width = max(high - low, 1e-3 * abs(high)) or 1.0
+    step = 10 ** math.floor(math.log10(max(width / 2, 1e-300)))
+    step *= 1 if width / step > 8 else 0.5
+    margin = 0.025 * width
+    return step * math.floor(low / step) - margin, step * math.ceil(high / step) + margin

@@ -1,0 +1,45 @@
+"""The frame of the page. `reply.py` fills it in, and the scripts in assets/ carry the visitor's changes."""
+
+from dash import ALL, ClientsideFunction, Dash, Input, html
+from dash.development.base_component import Component
+
+from components.tabs import TABS
+from components.widgets import action
+
+
+def frame(app: Dash) -> Component:
+    tabs = [action(tab.title, {"tab": key}, role="tab", id=f"tab-{key}") for key, tab in TABS.items()]
+    brand = [html.Img(src=app.get_asset_url("icon.svg"), alt=""), html.H1("Trophic")]
+    return html.Div(
+        [
+            html.Header([html.Div(brand, className="brand"), html.Div(tabs, role="tablist")]),
+            html.Aside(id="sidebar"),
+            html.Main(
+                [
+                    html.Div(
+                        [
+                            html.P("Starting…", id="verdict", role="status"),
+                            html.P(id="status", role="status"),
+                        ],
+                        className="summary",
+                    ),
+                    html.Div(id="toolbar"),
+                    html.Div(id="cards", role="tabpanel"),
+                ]
+            ),
+        ],
+        id="page",
+    )
+
+
+def connect(app: Dash) -> None:
+    """Hand every change of a control, and every gesture on a graph, to the browser-side code."""
+    for handler, source in (
+        ("started", Input("page", "id")),
+        ("fieldChanged", Input({"field": ALL, "part": ALL}, "value")),
+        ("graphClicked", Input({"graph": ALL}, "clickData")),
+        ("graphZoomed", Input({"graph": ALL}, "relayoutData")),
+    ):
+        app.clientside_callback(
+            ClientsideFunction("trophic", handler), source, prevent_initial_call=handler != "started"
+        )

@@ -1,0 +1,18 @@
+"""Compiles ahead of time whatever the tabs need for the built-in models."""
+
+from collections.abc import Callable
+
+from components.reply import Request, reply
+from components.tabs import TABS
+from engine.kernels import library, native
+from engine.models.files import built_in, built_in_names
+
+
+def precompile(report: Callable[[str], None]) -> None:
+    with native.for_every_cpu():
+        for name in built_in_names():
+            report(f"Compiling {name}")
+            for kernel in (library.advance, library.measure):
+                kernel(built_in(name), library.WIDE_WIDTH, True)
+            for tab in TABS:
+                reply(Request({"model": name, "tab": tab}, pixels=400))

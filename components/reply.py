@@ -1,0 +1,87 @@
+"""From a view to everything that the page shows for it. Only the visible tab computes."""
+
+import hashlib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from components import analyses, words
+from components.form import Field, Form
+from components.scene import Scene, read_scene
+from components.sidebar import sidebar
+from components.tabs import TABS
+from components.widgets import widgets
+from engine.errors import InputError
+
+_TOOLBAR_SECTIONS = ("", "more")
+
+
+@dataclass(frozen=True)
+class Request:
+    """`shapes` says which controls the page already has, so that a drag does not rebuild them."""
+
+    view: Mapping[str, Any]
+    shapes: Mapping[str, Any] = field(default_factory=dict)
+    last_tab: str = ""
+    pixels: int = 1000
+
+
+def reply(request: Request) -> dict[str, Any]:
+    """With `errors` there are no `cards`, and the page keeps its last good picture."""
+    form = Form(request.view)
+    scene = read_scene(form, request.pixels)
+    titles = {key: tab.title for key, tab in TABS.items()}
+    tab = TABS[form.choice("tab", "Tab", titles, request.last_tab, "hidden")]
+    answer: dict[str, Any] = {}
+    try:
+        settings = tab.settings(form, scene)
+        if not form.errors:
+            answer = {"cards": tab.draw(scene, settings), "verdict": _verdict(scene)}
+    except InputError as error:
+        form.errors[""] = str(error)
+    return answer | {
+        "controls": _controls(form, scene, request.shapes),
+        "fields": {f.key: _behaviour(f) for f in form.fields if f.key},
+        "values": form.values,
+        "errors": form.errors,
+    }
+
+
+def _verdict(scene: Scene) -> list[Component]:
+    result = analyses.verdict(scene)
+    headline, rest = words.verdict(scene.model, result)
+    return [html.Strong(headline, className="kind-" + result.kind.replace(" ", "-")), html.Span(" " + rest)]
+
+
+def _controls(form: Form, scene: Scene, known: Mapping[str, Any]) -> dict[str, Any]:
+    tools = [f for f in form.fields if f.section in _TOOLBAR_SECTIONS]
+    others = [f for f in form.fields if f.section not in _TOOLBAR_SECTIONS]
+    slots: dict[str, tuple[object, Callable[[], list[Component]]]] = {
+        "sidebar": ((others, scene.model.key, scene.scenario.description), lambda: sidebar(form, scene)),
+        "toolbar": (tools, lambda: _toolbar(tools, form.values)),
+    }
+    changed = {}
+    for slot, (content, build) in slots.items():
+        shape = hashlib.sha256(repr(content).encode()).hexdigest()[:16]
+        if known.get(slot) != shape:
+            changed[slot] = {"shape": shape, "children": build()}
+    return changed
+
+
+def _toolbar(fields: list[Field], values: Mapping[str, Any]) -> list[Component]:
+    main, more = (
+        widgets((f for f in fields if f.section == section), values) for section in _TOOLBAR_SECTIONS
+    )
+    return [*main, html.Details([html.Summary("More"), html.Div(more)], className="more")] if more else main
+
+
+def _behaviour(field: Field) -> dict[str, Any]:
+    return {
+        "widget": field.widget,
+        "clears": field.clears,
+        "range": field.range,
+        "logarithmic": field.logarithmic,
+    }

@@ -1,0 +1,74 @@
+"""The route through which the page asks for a view. It is private: its form may change in any release.
+
+A Dash callback can be neither held back while another is in flight, nor cancelled, nor tried again, and a
+dragged slider needs all three. So assets/requests.js calls this route itself.
+"""
+
+from typing import Any
+
+import numpy as np
+import orjson
+from flask import Flask, Response, request
+
+from components.jobs import Jobs
+from components.reply import Request, reply
+
+ROUTE = "/_trophic/view"
+MAX_REQUEST_BYTES = 200_000
+_MAX_FIELDS = 300
+_PIXELS = range(400, 1801, 200)
+
+
+def attach(server: Flask) -> None:
+    jobs = Jobs()
+    server.config["MAX_CONTENT_LENGTH"] = MAX_REQUEST_BYTES
+
+    @server.post(ROUTE)
+    def view() -> Response:
+        body = request.get_data()
+        asked = _read(body)
+        if asked is None:
+            return _json({"failure": "The request is not one that this page sends. Reload the page."}, 400)
+
+        def work() -> bytes:
+            with server.app_context():
+                return _encoded(reply(asked))
+
+        try:
+            answer = jobs.result(body, work)
+        except Exception:
+            server.logger.exception("Could not draw a view")
+            return _json(
+                {"failure": "Trophic could not draw this view. The server's log has the details."}, 500
+            )
+        return _json(
+            {"waiting": "Compiling. This happens once, and can take half a minute."}
+            if answer is None
+            else answer
+        )
+
+
+def _read(body: bytes) -> Request | None:
+    try:
+        data = orjson.loads(body)
+    except orjson.JSONDecodeError:
+        return None
+    match data:
+        case {"view": dict(view), "shapes": dict(shapes), "lastTab": str(tab), "width": int(width)}:
+            if len(view) <= _MAX_FIELDS and all(
+                isinstance(value, str | int | float) for value in view.values()
+            ):
+                return Request(view, shapes, tab, min(_PIXELS, key=lambda pixels: abs(pixels - width)))
+    return None
+
+
+def _encoded(content: Any) -> bytes:
+    def plain(value: Any) -> Any:
+        return value.tolist() if isinstance(value, np.generic | np.ndarray) else value.to_plotly_json()
+
+    return orjson.dumps(content, plain)
+
+
+def _json(content: dict[str, str] | bytes, status: int = 200) -> Response:
+    body = content if isinstance(content, bytes) else _encoded(content)
+    return Response(body, status, {"Cache-Control": "no-store"}, mimetype="application/json")

@@ -1,0 +1,76 @@
+"""What every tab starts from: the model, its parameters and the start, as set in the sidebar."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from components.form import Form
+from engine.checks import Floats
+from engine.models.files import built_in, built_in_names
+from engine.models.model import Model, Quantity, Scenario, parameter_values, start_values
+from engine.models.printing import name_label
+
+FIRST_MODEL = "ricker-allee"
+
+
+@dataclass(frozen=True)
+class Scene:
+    model: Model
+    scenario: Scenario
+    params: dict[str, float]
+    start: tuple[float, ...]
+    pixels: int = 1000  # the width that pictures are drawn for
+
+    @property
+    def values(self) -> Floats:
+        return parameter_values(self.model, self.params)
+
+    def params_without(self, *names: str) -> dict[str, float]:
+        """The parameters of a picture that varies `names`, so that moving their sliders hits the cache."""
+        return {name: value for name, value in self.params.items() if name not in names}
+
+
+def read_scene(form: Form, pixels: int = 1000) -> Scene:
+    with form.section("choices"):
+        titles = {name: built_in(name).title for name in built_in_names()}
+        model = built_in(form.choice("model", "Model", titles, FIRST_MODEL, clears=("",)))
+        scenarios = {scenario.name: scenario for scenario in model.scenarios or [Scenario("Defaults")]}
+        scenario = scenarios[
+            form.choice("scenario", "Scenario", {name: name for name in scenarios}, clears=("",))
+        ]
+    form.presets = dict(_flattened(scenario.view))
+
+    with form.section("parameters"):
+        params = {
+            parameter.name: _slider(
+                form, "param", parameter, scenario.params.get(parameter.name, parameter.default)
+            )
+            for parameter in model.parameters
+        }
+    with form.section("start"):
+        defaults = zip(model.variables, start_values(model, scenario.start).tolist(), strict=True)
+        start = tuple(_slider(form, "start", variable, default) for variable, default in defaults)
+    for name, value in zip(model.variable_names, start, strict=True):
+        if model.populations and value < 0:
+            form.errors[f"start.{name}"] = f"{name_label(name)} is a population, so it cannot start below 0."
+    return Scene(model, scenario, params, start, pixels)
+
+
+def _slider(form: Form, group: str, quantity: Quantity, default: float | None) -> float:
+    return form.number(
+        f"{group}.{quantity.name}",
+        name_label(quantity.name),
+        1.0 if default is None else default,
+        "slider",
+        hint=quantity.meaning,
+        range=quantity.range,
+        logarithmic=quantity.logarithmic,
+    )
+
+
+def _flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in table.items():
+        if isinstance(value, Mapping):
+            yield from _flattened(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, value

@@ -1,0 +1,8 @@
+"""One module per tab. To add a tab, write its `Tab` and list it here."""
+
+from typing import Any
+
+from components.cards import Tab
+from components.tabs import bifurcation, control, lyapunov, phase
+
+TABS: dict[str, Tab[Any]] = {tab.key: tab for tab in (phase.TAB, bifurcation.TAB, lyapunov.TAB, control.TAB)}

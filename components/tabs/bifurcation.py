@@ -1,0 +1,48 @@
+"""The Bifurcation diagram tab."""
+
+from dataclasses import dataclass
+
+from dash.development.base_component import Component
+
+from components import analyses, cards
+from components.analyses import SweepSettings
+from components.figures.bifurcation import bifurcation_diagram
+from components.figures.style import Span, panel
+from components.form import Form
+from components.scene import Scene
+from components.tabs import sweeping
+from components.words import titled
+
+
+@dataclass(frozen=True)
+class Settings:
+    sweep: SweepSettings
+    zooms: dict[int, Span | None]  # by variable shown
+
+
+def settings(form: Form, scene: Scene) -> Settings | None:
+    sweep, variables = sweeping.read_sweep(form, scene), scene.model.variables
+    if sweep is None:
+        return None
+    shown = "*"
+    if len(variables) > 1:
+        options = {"*": "Both" if len(variables) == 2 else "All"} | {v.name: titled(v) for v in variables}
+        shown = form.choice("bifurcation.show", "Show", options)
+    sweeping.reset_button(form)
+    zooms = {i: form.zoom(f"sweep.zoom.{v.name}") for i, v in enumerate(variables) if shown in ("*", v.name)}
+    return Settings(sweep, zooms)
+
+
+def draw(scene: Scene, settings: Settings | None) -> list[Component]:
+    if settings is None:
+        return cards.notice(sweeping.NO_PARAMETER)
+    name, names = settings.sweep.parameter, scene.model.variable_names
+    diagram = analyses.diagram(scene, settings.sweep, settings.zooms)
+    figure = bifurcation_diagram(scene.model, diagram, sweeping.parameter(scene, name), scene.params[name])
+    zoom = {f"yaxis{panel(place)}": f"sweep.zoom.{names[i]}" for place, i in enumerate(settings.zooms)}
+    return [
+        cards.graph("diagram", figure, click={"x": f"param.{name}"}, zoom={"xaxis": "sweep.range", **zoom})
+    ]
+
+
+TAB = cards.Tab("bifurcation", "Bifurcation diagram", settings, draw)

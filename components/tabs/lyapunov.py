@@ -1,0 +1,54 @@
+"""The Lyapunov exponents tab."""
+
+import numpy as np
+from dash import html
+from dash.development.base_component import Component
+
+from components import analyses, cards
+from components.analyses import SweepSettings
+from components.cache import cached
+from components.figures.lyapunov import EXPONENT_NAMES, convergence_plot, spectrum
+from components.form import Form
+from components.scene import Scene
+from components.tabs import sweeping
+from components.words import short
+from engine.attractor import Attractor
+from engine.convergence import Convergence, convergence
+
+_TRANSIENT, _STEPS = 2000, 20_000
+
+
+def settings(form: Form, scene: Scene) -> SweepSettings | None:
+    sweep = sweeping.read_sweep(form, scene)
+    sweeping.reset_button(form)
+    return sweep
+
+
+def draw(scene: Scene, settings: SweepSettings | None) -> list[Component]:
+    verdict = analyses.verdict(scene)
+    running = Convergence(np.empty(0), np.empty(0))
+    if not np.isnan(verdict.lyapunov[0]):
+        running = cached(convergence, scene.model, scene.values, np.array(scene.start), _TRANSIENT, _STEPS)
+    here = [cards.graph("convergence", convergence_plot(running)), cards.text("exponents", *_values(verdict))]
+    if settings is None:
+        return [cards.text("spectrum", html.P(sweeping.NO_PARAMETER)), *here]
+    name, sweep = settings.parameter, analyses.diagram(scene, settings, {}).sweep
+    figure = spectrum(scene.model, sweep, sweeping.parameter(scene, name), scene.params[name])
+    return [
+        cards.graph("spectrum", figure, click={"x": f"param.{name}"}, zoom={"xaxis": "sweep.range"}),
+        *here,
+    ]
+
+
+def _values(verdict: Attractor) -> list[Component]:
+    if np.isnan(verdict.lyapunov[0]):
+        return [html.P("This orbit has no exponents: it does not last.")]
+    rows = [
+        [name, short(value), f"± {short(error, 1)}" if error else "exact"]
+        for name, value, error in zip(EXPONENT_NAMES, verdict.lyapunov, verdict.error, strict=False)
+    ]
+    rows.append(["dimension", "undecided" if np.isnan(verdict.dimension) else short(verdict.dimension), ""])
+    return [cards.table(["Current point", "value", "error"], rows)]
+
+
+TAB = cards.Tab("lyapunov", "Lyapunov exponents", settings, draw)

@@ -1,0 +1,38 @@
+"""The curves in the plane on which one variable does not change."""
+
+from collections.abc import Callable
+
+import numpy as np
+from contourpy import contour_generator
+
+from engine.checks import Floats
+from engine.models.model import Model
+from engine.roots.residuals import residuals
+
+Window = tuple[tuple[float, float], tuple[float, float]]
+_GRID = 110
+
+
+def nullclines(model: Model, values: Floats, window: Window) -> list[Floats]:
+    """For each of two variables, the points of its nullcline; an invariant axis is left out."""
+    function = residuals(model).function
+    return [zero_curve(lambda points, i=i: function(points, values)[..., i], window) for i in range(2)]  # type: ignore[misc]
+
+
+def zero_curve(function: Callable[[Floats], Floats], window: Window) -> Floats:
+    """The zeros of a function of (..., 2) points by marching squares, with NaN rows between the pieces."""
+    xs, ys = (np.linspace(*ends, _GRID) for ends in window)
+    heights = np.ma.masked_invalid(function(np.stack(np.meshgrid(xs, ys), axis=-1)))
+    pieces = contour_generator(xs, ys, heights, line_type="Separate").lines(0)
+    if not pieces:
+        return np.empty((0, 2))
+    points = np.concatenate([np.vstack([piece, [np.nan, np.nan]]) for piece in pieces])
+
+    # The sign also changes across a pole or a jump, but there the slope nearby runs against the change.
+    cell = np.diag([xs[1] - xs[0], ys[1] - ys[0]])
+    with np.errstate(invalid="ignore", over="ignore"):
+        far, near = (
+            function(points[:, None] + s * cell) - function(points[:, None] - s * cell) for s in (1, 1e-4)
+        )
+        points[(far * near).sum(axis=1) < 0] = np.nan
+    return points

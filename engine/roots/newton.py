@@ -1,0 +1,103 @@
+"""Damped Newton iteration from many starts, compiled."""
+
+import math
+
+from engine.checks import Floats
+from engine.kernels.jit import compiled, entry_point, run_kernel
+from engine.verdicts.matrices import solve
+
+_MOST_ITERATIONS = 70
+_LARGEST_COORDINATE = 1e15
+
+
+@entry_point
+def converge(
+    address: int, registers: Floats, points: Floats, pinned: int, unit: Floats, scratch: Floats
+) -> None:
+    """Move each row of `points` to a zero of a `Function`, or make it NaN.
+
+    The function's first arguments are the unknowns, and its results are n equations and their Jacobian.
+    Variables in the mask `pinned` stay as they are, and their equations are ignored. `unit` is a size below
+    which a variable counts as small. `scratch` has shape (n + 1, n + 1).
+    """
+    n = points.shape[1]
+    results, before = registers[len(registers) - n - n * n :], scratch[n]
+    for index in range(len(points)):
+        point, stride = points[index], math.inf
+        for iteration in range(_MOST_ITERATIONS):
+            for i in range(n):
+                registers[i] = point[i]
+            run_kernel(address, registers, 0, None)
+            if not _newton_step(results, point, pinned, unit, scratch):
+                stride = math.inf
+                if iteration == 0:
+                    break
+                for i in range(n):  # stepped out of the map's domain
+                    point[i] = (point[i] + before[i]) / 2
+                continue
+            # Half of the starts may not cross an axis, where many maps are singular.
+            share, stride, largest = 1.0, 0.0, 0.0
+            for i in range(n):
+                step = abs(scratch[i, n])
+                share = min(share, 4 * (abs(point[i]) + unit[i]) / step)
+                if index % 2 and iteration < 12 and scratch[i, n] * point[i] < 0:
+                    share = min(share, 0.9 * abs(point[i]) / step)
+                stride = max(stride, step / (abs(point[i]) + 1e-6 * unit[i]))
+            for i in range(n):
+                before[i] = point[i]
+                point[i] += share * scratch[i, n]
+                largest = max(largest, abs(point[i]))
+            if stride < 1e-12 or largest > _LARGEST_COORDINATE:
+                break
+        if not stride < 1e-4:
+            point[0] = math.nan
+
+
+@compiled
+def _newton_step(results: Floats, point: Floats, pinned: int, unit: Floats, system: Floats) -> bool:
+    """Leave the step in column n. On a singular Jacobian it is Levenberg and Marquardt's, in relative units."""
+    n, total = len(point), 0.0
+    for i in range(n):
+        held = pinned >> i & 1
+        system[i, n] = 0.0 if held else -results[i]
+        for j in range(n):
+            system[i, j] = 1.0 * (i == j) if held or pinned >> j & 1 else results[n + i * n + j]
+            total += abs(system[i, j])
+        total += abs(system[i, n])
+    if not total < math.inf:
+        return False
+    if solve(system, n) and _is_moderate(system, point, unit):
+        return True
+
+    for i in range(n):
+        for j in range(n + 1):
+            system[i, j] = 1e-10 * (i == j)
+    for row in range(n):
+        norm = 0.0
+        for j in range(n):
+            norm += (
+                0.0
+                if (pinned >> row | pinned >> j) & 1
+                else (results[n + row * n + j] * (abs(point[j]) + unit[j])) ** 2
+            )
+        for i in range(n if norm > 0 else 0):
+            weighted = 0.0 if pinned >> i & 1 else results[n + row * n + i] * (abs(point[i]) + unit[i]) / norm
+            system[i, n] -= weighted * results[row]
+            for j in range(n):
+                system[i, j] += (
+                    0.0
+                    if pinned >> j & 1
+                    else weighted * results[n + row * n + j] * (abs(point[j]) + unit[j])
+                )
+    solved = solve(system, n)
+    for i in range(n):
+        system[i, n] *= abs(point[i]) + unit[i]
+    return solved
+
+
+@compiled
+def _is_moderate(system: Floats, point: Floats, unit: Floats) -> bool:
+    moderate = True
+    for i in range(len(point)):
+        moderate &= abs(system[i, len(point)]) < 1e13 * (abs(point[i]) + unit[i])
+    return moderate

@@ -1,0 +1,80 @@
+import pytest
+
+from components import analyses
+from components.form import read_number
+from components.reply import Request, reply
+from components.tabs import TABS
+from components.words import verdict
+from engine.models.files import built_in, built_in_names
+from trophic import InputError, attractor, load
+
+SCENARIOS = [(name, scenario.name) for name in built_in_names() for scenario in built_in(name).scenarios]
+
+
+@pytest.mark.parametrize(("model", "scenario"), SCENARIOS)
+def test_every_scenario_draws_on_every_tab(model, scenario):
+    for tab in TABS:
+        answer = reply(Request({"model": model, "scenario": scenario, "tab": tab}, pixels=400))
+        assert answer["errors"] == {}
+        assert answer["cards"]
+
+
+@pytest.mark.parametrize(
+    "view", [{"param.a": 1e300}, {"param.e": -0.35}, {"start.H": 0, "start.P": 0}, {"param.a": -5}]
+)
+@pytest.mark.parametrize("tab", TABS)
+def test_extreme_values_still_draw(view, tab):
+    assert reply(Request(view | {"tab": tab}, pixels=400))["cards"]
+
+
+@pytest.mark.parametrize(
+    ("view", "field", "message"),
+    [
+        ({"model": "/etc/passwd"}, "model", "Unknown model"),
+        ({"scenario": "Flop"}, "scenario", "Did you mean 'Flip'"),
+        ({"param.a": "inf"}, "param.a", "finite"),
+        ({"param.a": "1e999"}, "param.a", "finite"),
+        ({"param.a": True}, "param.a", "must be a number"),
+        ({"tab": "bifurcation", "sweep.parameter": "q"}, "sweep.parameter", "Unknown"),
+        ({"tab": "bifurcation", "sweep.range.low": 0.5}, "sweep.range.high", "empty"),
+        ({"tab": "lyapunov", "sweep.steps": "1e9"}, "sweep.steps", "from 100 to 50,000"),
+    ],
+)
+def test_bad_input_is_refused_at_its_field(view, field, message):
+    answer = reply(Request(view))
+    assert message in answer["errors"][field]
+    assert "cards" not in answer
+
+
+@pytest.mark.parametrize(
+    ("text", "value"), [("0,5", 0.5), (" 1e-6 ", 1e-6), ("−2", -2), (".5", 0.5), ("1,5E2", 150)]
+)
+def test_numbers_as_people_type_them(text, value):
+    assert read_number(text, "a") == value
+
+
+@pytest.mark.parametrize("text", ["1,000", "1.000,5", "1_0", "0x10", "1 2"])
+def test_an_ambiguous_number_is_not_guessed(text):
+    with pytest.raises(InputError):
+        read_number(text, "a")
+
+
+def test_only_the_visible_tab_computes(monkeypatch):
+    monkeypatch.setattr(analyses, "sweep", None)
+    assert reply(Request({"tab": "phase"}))["cards"]
+    with pytest.raises(TypeError):
+        reply(Request({"tab": "bifurcation"}))
+
+
+@pytest.mark.parametrize(
+    ("alpha1", "start", "line"),
+    [
+        (3.2, [0.6, 0.1], "Cycle of period 2: largest exponent −0.02. The predator dies out."),
+        (4.05, [0.6, 0.1], "The orbit ends: the prey turns negative at step 20."),
+        (0.5, [0.6, 0.1], "Extinction: both species die out."),
+        (2.5, [0.3, 0], "Steady state: the orbit rests at (0.6, 0). The predator is absent from the start."),
+    ],
+)
+def test_the_verdict_in_words(alpha1, start, line):
+    model = load("logistic-prey")
+    assert " ".join(verdict(model, attractor(model, {"alpha1": alpha1, "alpha2": 1.53}, start))) == line

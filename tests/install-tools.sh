@@ -1,0 +1,15 @@
+#!/bin/sh
+# Installs the programs that the tests drive, unless they are already there. $1 is the environment's Python.
+set -eu
+
+has() { command -v "$1" >/dev/null 2>&1; }
+
+apt_install() {
+    has apt-get || return 1
+    [ "$(id -u)" = 0 ] && sudo="" || sudo="sudo"
+    $sudo apt-get update -qq && $sudo env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq "$@" >/dev/null
+}
+
+if [ -z "${TROPHIC_CHROMIUM:-}" ] && ! has chromium && ! has chromium-browser && ! has google-chrome; then
+    apt_install chromium || "$1" -m playwright install chromium
+fi

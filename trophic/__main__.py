@@ -1,0 +1,7 @@
+"""`python -m trophic` is the `trophic` command; with no arguments it serves."""
+
+import sys
+
+from trophic.cli import main
+
+main(sys.argv[1:] or ["serve"], prog_name="trophic")

@@ -16,7 +16,7 @@ _REMARKS = {
     record.NO_REMARK: "",
     record.UNSTABLE: "It is unstable: only a start like this one stays on it.",
     record.SHORT: "The run is too short to tell.",
-    record.LANDED: "The orbit landed exactly on an unstable state, most likely by rounding. Try another start.",
+    record.LANDED: "The orbit landed exactly on an unstable state, probably by rounding. Try another start.",
     record.LOST: "A variable fell to exactly 0, most likely by rounding, and may grow when rare.",
     record.DRIFTING: "A variable is still growing steadily at the end of the run.",
     record.SETTLING: f"The orbit is still settling, or its period is above {record.LONGEST_PERIOD}.",

@@ -24,7 +24,9 @@ MAX_WORK = 20_000_000_000
 def finite(value: Any, name: str, field: str | None = None) -> float:
     """`value` as a finite float."""
     field = field or name
-    if isinstance(value, bool | str | bytes | complex | np.complexfloating) or np.ndim(value) != 0:
+    if isinstance(value, bool | np.bool_ | Sequence | complex | np.complexfloating) or getattr(
+        value, "ndim", 0
+    ):
         raise InputError(f"{name} must be a number, not {value!r:.40}.", field)
     try:
         number = float(value)
@@ -37,7 +39,9 @@ def finite(value: Any, name: str, field: str | None = None) -> float:
 
 def whole(value: Any, name: str, low: int, high: int, field: str | None = None) -> int:
     """`value` as an integer from `low` to `high`; 1e5 counts as one."""
-    number = value if isinstance(value, Integral) and value is not True else finite(value, name, field)
+    number = (
+        value if isinstance(value, Integral) and not isinstance(value, bool) else finite(value, name, field)
+    )
     if number != int(number) or not low <= int(number) <= high:
         raise InputError(f"{name} must be a whole number from {low:,} to {high:,}.", field or name)
     return int(number)
@@ -65,7 +69,8 @@ def finite_array(values: Any, name: str, most: int) -> Floats:
 
 def pair(value: Any, name: str, form: str) -> tuple[Any, Any]:
     """`value` as two items; `form` shows the caller what they are."""
-    if not isinstance(value, tuple | list | np.ndarray) or len(value) != 2:
+    is_sequence = isinstance(value, tuple | list) or (isinstance(value, np.ndarray) and value.ndim > 0)
+    if not is_sequence or len(value) != 2:
         raise InputError(f"{name} must be a pair {form}.", name)
     return value[0], value[1]
 

@@ -1,8 +1,9 @@
 """From a recurrence to LLVM code. Only generated names and numbers reach the code, never a model's text.
 
-Every kernel is `void kernel(double *registers, int64 groups, int64 steps, double *trace)`. The registers of one
-group are `rows x width` doubles, each row holding one quantity for all lanes; wide numbers keep their exponents
-in a second plane of the same shape. A trace that is not null receives `steps x traced x width` doubles per group.
+Every kernel is `void kernel(double *registers, int64 groups, int64 steps, double *trace)`. The registers of
+one group are `rows x width` doubles, each row holding one quantity for all lanes; wide numbers keep their
+exponents in a second plane of the same shape. A trace that is not null receives `steps x traced x width`
+doubles per group.
 """
 
 import hashlib
@@ -25,7 +26,7 @@ SIGNATURE = ir.FunctionType(ir.VoidType(), [_DOUBLES, _INTEGER, _INTEGER, _DOUBL
 
 @dataclass(frozen=True)
 class Recurrence:
-    """What a kernel computes: `steps` times all `updates` at once, then the `outputs` from the final values."""
+    """What a kernel computes: `steps` times all `updates` at once, then `outputs` from the final values."""
 
     rows: int
     inputs: Mapping[Expr, int]  # each symbol's row

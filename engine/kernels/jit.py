@@ -26,7 +26,7 @@ def compiled(function: Function) -> Function:
 def entry_point(function: Function) -> Function:
     """A compiled function that Python calls. It cannot allocate, releases the GIL, and is kept on disk.
 
-    It may call compiled functions of its own folder and of `engine.kernels`: a change there compiles it again.
+    It may call compiled functions of its own folder and of `engine.kernels`: a change there recompiles it.
     """
     dispatcher = numba.njit(error_model="numpy", nogil=True, no_cfunc_wrapper=True, _nrt=False)(function)
     dispatcher._cache = _SealedCache(function)

@@ -27,5 +27,6 @@ CYCLE_PRODUCTS = CYCLE_BINADES + MOST
 CYCLE_PARAMETERS = CYCLE_PRODUCTS + 16 + 36 + 16 + 1
 
 ESCAPE_BOUND = 1e100
-# Doubles below this become 0, so no product of three underflows unseen. Wide numbers take over where it matters.
+# Doubles below this become 0, so no product of three underflows unseen.
+# Wide numbers take over where it matters.
 FLOOR = 1e-100

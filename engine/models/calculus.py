@@ -58,9 +58,9 @@ def derivatives(roots: Iterable[Expr], by: Expr) -> list[Expr]:
                 by_base = v * u ** (v - 1) if v.op == "number" else _vanishing_product(v, u ** (v - 1))
                 return by_base * du + _vanishing_product(node, apply("log", u)) * dv
             case "min":
-                return if_less(u, v, du, dv)
+                return if_less(u, v, du, if_less(v, u, dv, apply("min", du, dv)))
             case "max":
-                return if_less(u, v, dv, du)
+                return if_less(u, v, dv, if_less(v, u, du, apply("max", du, dv)))
             case "mod":
                 return du - apply("floor", u / v) * dv
             case "less" | "equal":

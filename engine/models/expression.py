@@ -133,7 +133,7 @@ def walk(roots: Iterable[Expr]) -> Iterator[Expr]:
 
 
 def fold(roots: Iterable[Expr], visit: Callable[[Expr, list[T]], T]) -> list[T]:
-    """Compute `visit(node, results of its arguments)` bottom-up, once per node; returns the roots' results."""
+    """Compute `visit(node, results of its arguments)` bottom-up, once per node, for each root."""
     roots = list(roots)
     results: dict[Expr, T] = {}
     for node in walk(roots):

@@ -70,10 +70,10 @@ def _from_file(path: Path) -> Model:
         if len(content) > MAX_FILE_BYTES:
             raise InputError(f"a model file holds at most {MAX_FILE_BYTES:,} bytes.")
         return replace(_from_table(tomllib.loads(_decode(content))), name=path.stem)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"{path.name} is not valid TOML: {error}.", "model") from None
     except InputError as error:
         raise InputError(f"{path.name}: {error}", "model") from None
+    except (ValueError, RecursionError) as error:  # tomllib lets int()'s own errors through
+        raise InputError(f"{path.name} is not valid TOML: {error}.", "model") from None
 
 
 def _decode(content: bytes) -> str:

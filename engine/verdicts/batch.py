@@ -27,7 +27,7 @@ def judge_orbits(
     keep: int = 0,
     retire: bool = True,
 ) -> tuple[NDArray[np.void], Floats]:
-    """One `VERDICT` per row of `starts` and `values`, and each orbit's last `keep` states (NaN if it ended)."""
+    """One `VERDICT` per row of `starts` and `values`, with its last `keep` states (NaN if it ended)."""
     count = len(starts)
     verdicts, tails = np.zeros(count, record.VERDICT), np.empty((count, keep, len(model.variables)))
     # Several tiles per thread even out the lanes that retire early.
@@ -54,8 +54,7 @@ def judge_tile(
     keep: int = 0,
     retire: bool = True,
 ) -> tuple[NDArray[np.void], Floats]:
-    """`judge_orbits` on this thread alone: in doubles first, then in wide numbers where doubles fell short."""
-
+    """`judge_orbits` on this thread alone: in doubles, then in wide numbers where those fell short."""
     verdicts, tails = _run(model, starts, values, transient, steps, keep, retire, wide=False)
     if (again := verdicts["kind"] == record.NEEDS_WIDE).any():
         verdicts[again], tails[again] = _run(
@@ -135,7 +134,7 @@ def _facts(model: Model) -> dict[str, int]:
     return {
         "n": len(sides),
         "populations": model.populations,
-        "circular": wraps_around(model.equations),
+        "circular": _mask(wraps_around([equation]) for equation in model.equations),
         "proportional": proportional,
         "invariant": proportional | _mask(vanishes_with(*side) for side in sides),
     }

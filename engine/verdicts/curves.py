@@ -5,16 +5,26 @@ import math
 from engine.checks import Floats
 from engine.kernels.jit import compiled
 from engine.verdicts.record import Work
+from engine.verdicts.trends import extremes
 
 
 @compiled
-def is_quasiperiodic(work: Work, tail: Floats, ignored: int) -> bool:
+def is_quasiperiodic(work: Work, tail: Floats, ignored: int, tolerance: float) -> bool:
     """Whether the tail turns smoothly and steadily round a closed set.
 
     With q the closest return time, z(t + q) - z(t) on a curve is a small step along it, much the same from
     one return to the next; near a period-doubling cascade it flips instead. And weighted Birkhoff averages
     (Das, Sander, Saiki and Yorke) converge so fast on a curve that the two halves of the tail must agree.
     """
+    if work.circular:
+        smooth = work.smooth[: len(tail)]
+        _remove_jumps(work, tail, smooth)
+        tail = smooth
+    return _turns_steadily(work, tail, ignored, tolerance)
+
+
+@compiled
+def _turns_steadily(work: Work, tail: Floats, ignored: int, tolerance: float) -> bool:
     count, centre, unit = len(tail), work.point, work.size
     for i in range(work.n):
         centre[i], variance = _mean_and_variance(tail[:, i])
@@ -43,10 +53,20 @@ def is_quasiperiodic(work: Work, tail: Floats, ignored: int) -> bool:
             early_stride += weight * ((tail[t + q, i] - tail[t, i]) * unit[i]) ** 2
             late_stride += weight * ((tail[half + t + q, i] - tail[half + t, i]) * unit[i]) ** 2
             bend += weight * ((tail[t + 2 * q, i] - 2 * tail[t + q, i] + tail[t, i]) * unit[i]) ** 2
-        if abs(mean_shift) > 2e-3 or abs(square_shift) > 2e-3:
+        if abs(mean_shift) > tolerance or abs(square_shift) > tolerance:
             return False
     steady = abs(late_stride - early_stride) < 0.05 * late_stride
     return steady and 1e-20 < late_stride < 0.2 and bend < 0.25 * late_stride
+
+
+@compiled
+def _remove_jumps(work: Work, tail: Floats, smooth: Floats) -> None:
+    """Copy the tail, with each variable that wraps round replaced by a sine whose period is its range."""
+    for i in range(work.n):
+        low, high = extremes(tail[:, i])
+        wraps = work.circular >> i & 1 and high - low > 1e-9 * abs(high)
+        for t in range(len(tail)):
+            smooth[t, i] = math.sin(2 * math.pi * (tail[t, i] - low) / (high - low)) if wraps else tail[t, i]
 
 
 @compiled

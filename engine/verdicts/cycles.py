@@ -18,6 +18,7 @@ NEAR, SAME, EXACT = 1e-6, 1e-8, 1e-12
 # An exponent within this of 0 is neutral.
 NEUTRAL = 1e-10
 _MOST_ITERATIONS = 16
+_COARSE = 1.5 * 2**32  # adding this rounds to a multiple of 2^-20
 
 
 @compiled
@@ -114,10 +115,19 @@ def find_cycle(work: Work, period: int) -> int:
 
     A coordinate that converges to an invariant 0 becomes exactly 0.
     """
+    # In a trough of 1e-9, two states of a cycle would look alike in units of its peak.
+    for i in range(work.n):
+        if work.invariant >> i & 1 and work.point[i] != 0:
+            least_size = 0.0 if work.proportional >> i & 1 else 1e-4 * work.size[i]
+            work.size[i] = max(abs(work.point[i]), least_size)
     if not _converge(work, period):
         return 0
     n, point, saved, snapped = work.n, work.point, work.system[0], 0
     for i in range(n):
+        # Rounding can hold Newton's method one digit off 1/2, and a multiplier of 0 would show as 1e-16.
+        simple = (point[i] + _COARSE) - _COARSE
+        if abs(simple - point[i]) < 5e-16 * abs(simple):
+            point[i] = simple
         saved[i] = point[i]
         if abs(point[i]) < 1e-9 * work.size[i]:
             point[i], snapped = 0.0, snapped | 1 << i
@@ -168,9 +178,11 @@ def reached_cycle(work: Work, tail: Floats, longest: int) -> int:
 
 @compiled
 def approached_cycle(work: Work, tail: Floats) -> int:
-    """The period of a stable cycle that the tail is closing in on at just the rate of its multipliers, or 0."""
+    """The period of a stable cycle that the tail closes in on at just the rate of its multipliers, or 0."""
     quarter, closest = len(tail) // 4, math.inf
     take_sizes(work, tail, quarter)
+    for i in range(work.n):
+        work.peak[i] = work.size[i]
     for lag in range(1, min(quarter // 2, record.LONGEST_PERIOD // 4) + 1):
         gap = 0.0
         for i in range(work.n):
@@ -179,6 +191,8 @@ def approached_cycle(work: Work, tail: Floats) -> int:
         if gap >= 0.7 * closest:
             continue
         closest, period = gap, find_cycle(work, lag)
+        for i in range(work.n):
+            work.size[i] = work.peak[i]
         predicted = growth_rate(work, period)[0] * quarter if period else 0.0
         if not predicted < -0.1:
             continue

@@ -18,10 +18,9 @@ def judge(work: Work, tail: Floats, history: Floats, steps: int, verdict: Verdic
 
     Returns a period instead if the orbit belongs to a cycle after all, which is then in hand.
     """
-    dying, unsure, rising, lost = trends.fates(work, history)
-    trends.fill_levels(
-        work, history, work.populations != 0 and not (dying | unsure | rising | lost | work.absent)
-    )
+    dying, unsure, rising, lost = trends.fates(work, tail, history)
+    recurrent = not (dying | unsure | rising | lost | work.absent or trends.drifts(work, history))
+    trends.fill_levels(work, history, work.populations != 0 and recurrent)
     stretch, error = trends.change(work.levels[0])
     _write_spectrum(work, steps, verdict)
     verdict.kind, verdict.remark = record.UNDECIDED, record.WEAK
@@ -50,11 +49,7 @@ def judge(work: Work, tail: Floats, history: Floats, steps: int, verdict: Verdic
             verdict.lyapunov[k] = verdict.error[k] = math.nan
     elif trends.is_chaotic(work, history):
         verdict.kind, verdict.remark = record.CHAOS, record.NO_REMARK
-    elif (
-        abs(stretch) < 3 * error + 1e-6
-        and work.n + work.circular > 1
-        and is_quasiperiodic(work, tail, dying | unsure)
-    ):
+    elif _is_on_a_curve(work, tail, stretch, error, dying | unsure):
         verdict.kind, verdict.remark = record.CURVE, record.NO_REMARK
     elif stretch < -0.3:
         period = cycles.approached_cycle(work, tail)
@@ -69,6 +64,15 @@ def judge(work: Work, tail: Floats, history: Floats, steps: int, verdict: Verdic
                 verdict.remark = record.NO_REMARK
         return period
     return 0
+
+
+@compiled
+def _is_on_a_curve(work: Work, tail: Floats, stretch: float, error: float, ignored: int) -> bool:
+    # Batches that keep step with the rotation understate the error. The averages must then agree far better.
+    neutral = abs(stretch) < 3 * error + 1e-6
+    if (work.n == 1 and not work.circular) or not (neutral or abs(stretch) < 3):
+        return False
+    return is_quasiperiodic(work, tail, ignored, 2e-3 if neutral else 1e-6)
 
 
 @compiled
@@ -94,8 +98,23 @@ def _underflowed(work: Work, history: Floats) -> bool:
 
 @compiled
 def _is_reached_honestly(work: Work, period: int) -> bool:
-    """An orbit can start on an unstable cycle, but it hardly lands on one except by rounding."""
+    """An orbit can start on an unstable cycle, or be clipped onto it. Any other landing is rounding."""
     honest = cycles.growth_rate(work, period)[0] <= cycles.NEUTRAL
     for phase in range(period):
         honest |= cycles.gap_to_cycle(work, phase, work.start, 0) <= cycles.EXACT
-    return honest
+    return honest or _forgets_its_start(work)
+
+
+@compiled
+def _forgets_its_start(work: Work) -> bool:
+    """Whether the Jacobian of the first steps is exactly 0, so that nearby starts share the orbit's fate."""
+    saved = work.system[0]
+    for i in range(work.n):
+        saved[i], work.point[i] = work.point[i], work.start[i]
+    cycles.go_round(work, LONGEST_PERIOD, 0)
+    flat = True
+    for i in range(work.n):
+        work.point[i] = saved[i]
+        for j in range(work.n):
+            flat &= work.solver[at.CYCLE_PRODUCTS + i * work.n + j] == 0
+    return flat

@@ -38,18 +38,21 @@ LONGEST_TAIL = 65536
 WORK = np.dtype(
     [
         *((address, "i8") for address in ("advance", "measure", "cycle")),
-        *((name, "i8") for name in ("n", "populations", "wide", "circular")),
+        *((name, "i8") for name in ("n", "populations", "wide")),
+        ("circular", "i8"),  # mask: may live on a circle
         ("proportional", "i8"),  # mask: x' = x * g, so x keeps its relative accuracy however small it is
         ("invariant", "i8"),  # mask: x = 0 stays 0
         ("absent", "i8"),  # mask: 0 from the start of this orbit, and for good
         ("start", "f8", MOST),
         ("size", "f8", MOST),  # the unit in which each variable's distances are measured
+        ("peak", "f8", MOST),  # `size`, kept while Newton's method uses finer units
         ("point", "f8", MOST),  # a point of the cycle in hand
         ("states", "f8", LONGEST_PERIOD * MOST),  # its orbit, n values per step
         ("solver", "f8", CYCLE_PARAMETERS + 2 * MAX_PARAMETERS),  # the cycle kernel's registers
         ("system", "f8", (MOST, MOST + 1)),
         ("powers", "f8", (2, 36)),
         ("levels", "f8", (MOST, BATCHES + 1)),
+        ("smooth", "f8", (LONGEST_TAIL + 1, MOST)),  # a tail without the jumps of `mod`
     ],
     align=True,
 )

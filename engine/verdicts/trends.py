@@ -28,7 +28,7 @@ def change(levels: Floats) -> tuple[float, float]:
 
 
 @compiled
-def _extremes(values: Floats) -> tuple[float, float]:
+def extremes(values: Floats) -> tuple[float, float]:
     low, high = math.inf, -math.inf
     for value in values:
         low, high = min(low, value), max(high, value)
@@ -36,7 +36,7 @@ def _extremes(values: Floats) -> tuple[float, float]:
 
 
 @compiled
-def fates(work: Work, history: Floats) -> tuple[int, int, int, int]:
+def fates(work: Work, tail: Floats, history: Floats) -> tuple[int, int, int, int]:
     """Masks of the variables that are dying, perhaps dying, steadily rising, and lost at an exact 0.
 
     A rare species' growth rate is the slope of its logarithm; at an exact 0 it is the mean of log |dx'/dx|.
@@ -53,14 +53,25 @@ def fates(work: Work, history: Floats) -> tuple[int, int, int, int]:
                 lost |= bit & ~work.absent
             continue
         moved, error = change(size)
-        early_low, early_high = _extremes(size[: _QUARTER + 1])
-        late_low, late_high = _extremes(size[-_QUARTER - 1 :])
+        early_low, early_high = extremes(size[: _QUARTER + 1])
+        late_low, late_high = extremes(size[-_QUARTER - 1 :])
         falling = late_high < early_low
-        if (falling and moved < -max(10.0, 5 * error)) or late_high < -0.99 * LN2 * DEEPEST_BINADE:
-            dying |= bit
-        elif late_low > early_high and moved > max(2.0, 3 * error):
+        rare = 1e-6 * min(abs(work.start[i]), 1.0)
+        if late_high < -0.99 * LN2 * DEEPEST_BINADE:
+            # Even wide numbers stop here, so only the growth rate tells a collapse from one deep crash.
+            if history[-1, at.GROWTHS + i] < history[-2, at.GROWTHS + i]:
+                dying |= bit
+            else:
+                rising |= bit
+        elif size[-1] < math.log(rare) and _is_recovering(size):
             rising |= bit
-        elif (falling and moved < -max(0.5, 2 * error)) or _stays_rare(size, work.start[i]):
+        elif falling and moved < -max(10.0, 5 * error):
+            dying |= bit
+        elif late_low > early_high and (moved > max(2.0, 3 * error) or _runs_away(tail[:, i], moved)):
+            rising |= bit
+        elif (falling and moved < -max(0.5, 2 * error)) or (
+            late_high < math.log(rare) and _stays_below(tail[:, i], rare)
+        ):
             unsure |= bit
     if zeros & (zeros - 1) and not work.wide:
         lost = zeros  # their ratio may matter, and doubles have lost it
@@ -68,8 +79,46 @@ def fates(work: Work, history: Floats) -> tuple[int, int, int, int]:
 
 
 @compiled
-def _stays_rare(size: Floats, start: float) -> bool:
-    return _extremes(size[_HALF:])[1] < math.log(1e-6 * min(abs(start), 1.0))
+def _is_recovering(size: Floats) -> bool:
+    """Whether the last two batches grew at one rate, whatever crash came before them."""
+    last, before = size[-1] - size[-2], size[-2] - size[-3]
+    return last > 0.1 and abs(last - before) < 1e-3 * last + 1e-15 * abs(size[-1])
+
+
+@compiled
+def _runs_away(values: Floats, moved: float) -> bool:
+    """Whether a variable travels one way without slowing down, as x' = x + 1 does."""
+    quarter = len(values) // 4
+    if moved < 0.5 or quarter == 0:
+        return False
+    early_low, early_high = extremes(values[:quarter])
+    late_low, late_high = extremes(values[-quarter:])
+    early, late = early_high - early_low, late_high - late_low
+    return late > 0.9 * early and max(late_low - early_high, early_low - late_high) > early
+
+
+@compiled
+def _stays_below(values: Floats, bound: float) -> bool:
+    """Every step counts: a species that lives in short outbreaks is rare at the end of most batches."""
+    for t in range(len(values) // 2, len(values)):
+        if abs(values[t]) >= bound:
+            break
+    else:
+        return True
+    return False
+
+
+@compiled
+def drifts(work: Work, history: Floats) -> bool:
+    """Whether some variable moved the same way in every batch."""
+    found = False
+    for i in range(work.n):
+        ups = downs = 0
+        for b in range(BATCHES):
+            step = history[b + 1, at.SIZES + i] - history[b, at.SIZES + i]
+            ups, downs = ups + (step > 0), downs + (step < 0)
+        found |= max(ups, downs) == BATCHES
+    return found
 
 
 @compiled
@@ -113,6 +162,6 @@ def is_chaotic(work: Work, history: Floats) -> bool:
 
 @compiled
 def _keeps_its_range(values: Floats) -> bool:
-    early_low, early_high = _extremes(values[: _HALF + 1])
-    late_low, late_high = _extremes(values[_HALF:])
+    early_low, early_high = extremes(values[: _HALF + 1])
+    late_low, late_high = extremes(values[_HALF:])
     return 1 / 12 < (late_high - late_low) / (early_high - early_low) < 12

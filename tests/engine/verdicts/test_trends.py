@@ -1,0 +1,72 @@
+"""Who dies out, and who only looks as if it did."""
+
+import math
+
+import numpy as np
+import pytest
+
+from engine.attractor import attractor
+from engine.models.files import load
+from engine.models.model import parse
+from engine.sweep import sweep
+
+SHORT = {"transient": 500, "steps": 1000}
+RUNS = pytest.mark.parametrize("run", [SHORT, {}], ids=["short", "default"])
+RICKER = parse("x' = x*exp(r*(1 - x))", populations=True)
+
+
+@RUNS
+@pytest.mark.parametrize("r", [8, 12, 20, 50, 200])
+def test_a_ricker_crash_is_no_extinction(r, run):
+    found = attractor(RICKER, {"r": r}, **run)
+    assert found.kind in ("chaos", "undecided")
+    assert found.extinct == ()
+
+
+def test_a_species_that_lives_in_outbreaks_persists():
+    assert attractor(RICKER, {"r": 8}).unsure == ()
+
+
+@RUNS
+def test_a_nicholson_bailey_host_always_grows_back(run):
+    model = parse("x' = a*x*exp(-y); y' = x*(1 - exp(-y))", populations=True)
+    found = sweep(model, start=[1.5, 0.7], over=("a", np.linspace(1.01, 3, 64)), **run)
+    assert set(found.kind) <= {"undecided", "escaped"}
+    assert not found.extinct[:, 0].any()
+
+
+def test_a_collapse_past_the_range_of_wide_numbers_is_an_extinction():
+    assert attractor(parse("x' = x^2", populations=True)).kind == "extinct"
+
+
+@pytest.mark.parametrize(("conversion", "extinct"), [(1.9999, ("y",)), (2.0001, ())])
+def test_a_predator_on_either_side_of_its_threshold(conversion, extinct):
+    found = attractor(load("logistic-prey"), {"alpha1": 2, "alpha2": conversion})
+    assert (found.kind, found.extinct, found.unsure) == ("fixed point", extinct, ())
+
+
+def test_an_absent_predator_is_not_extinct_and_a_rare_one_invades():
+    model, params = load("logistic-prey"), {"alpha1": 2.5, "alpha2": 3.5}
+    absent = attractor(model, params, [0.3, 0])
+    assert (absent.kind, absent.absent, absent.extinct) == ("fixed point", ("y",), ())
+    assert absent.lyapunov == pytest.approx(np.log([3.5 * 0.6, 0.5]))
+    assert attractor(model, params, [0.3, 1e-200]).kind == "invariant curve"
+
+
+@pytest.mark.parametrize("a", [0.9999, 1.0001])
+def test_a_slow_drift_keeps_its_exponent(a):
+    found = attractor(parse("x' = a*x", populations=True), {"a": a}, **SHORT)
+    assert found.lyapunov[0] == pytest.approx(math.log(a))
+
+
+@RUNS
+def test_a_slow_escape_beside_chaos_is_no_attractor(run):
+    assert attractor(parse("x' = x + 1; y' = 3.9*y*(1 - y)"), **run).kind == "undecided"
+
+
+@pytest.mark.parametrize("text", ["x' = max(0, r*x*(1 - x))", "x' = max(r*x*(1 - x), 0)"])
+def test_clipping_at_zero(text):
+    model = parse(text, populations=True)
+    assert attractor(model, {"r": 4.2}).kind == "extinct"
+    assert attractor(model, {"r": 0.5}).lyapunov[0] == pytest.approx(math.log(0.5))
+    assert attractor(model, {"r": 1.01}, [1e-30]).state == pytest.approx([1 - 1 / 1.01])

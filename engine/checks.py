@@ -24,9 +24,7 @@ MAX_WORK = 20_000_000_000
 def finite(value: Any, name: str, field: str | None = None) -> float:
     """`value` as a finite float."""
     field = field or name
-    if isinstance(value, bool | np.bool_ | Sequence | complex | np.complexfloating) or getattr(
-        value, "ndim", 0
-    ):
+    if isinstance(value, bool | np.bool_ | Sequence | complex | np.complexfloating) or np.ndim(value) != 0:
         raise InputError(f"{name} must be a number, not {value!r:.40}.", field)
     try:
         number = float(value)

@@ -6,6 +6,7 @@ written out because a call into the C library would run one lane at a time.
 
 import math
 from collections.abc import Sequence
+from typing import TypeAlias
 
 from llvmlite import ir
 
@@ -19,7 +20,7 @@ SMALLEST_NORMAL = 2.0**-1022
 _LLVM_NAMES = {"abs": "fabs", "sqrt": "sqrt", "floor": "floor"}
 C_FUNCTIONS = ("sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh")
 
-Operand = ir.Value | float
+Operand: TypeAlias = ir.Value | float
 
 
 class Doubles:

@@ -16,11 +16,12 @@ from engine.kernels import store
 from engine.kernels.codegen import SIGNATURE
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 
 
 def compiled(function: Function) -> Function:
     """A function that other compiled functions call. It cannot allocate, and so counts no references."""
-    return register_jitable(error_model="numpy", no_cfunc_wrapper=True, _nrt=False)(function)
+    return register_jitable(**_OPTIONS)(function)
 
 
 def entry_point(function: Function) -> Function:
@@ -28,13 +29,12 @@ def entry_point(function: Function) -> Function:
 
     It may call compiled functions of its own folder and of `engine.kernels`: a change there recompiles it.
     """
-    dispatcher = numba.njit(error_model="numpy", nogil=True, no_cfunc_wrapper=True, _nrt=False)(function)
+    dispatcher: Any = numba.njit(nogil=True, **_OPTIONS)(function)
     dispatcher._cache = _SealedCache(function)
     return dispatcher
 
 
-@intrinsic
-def run_kernel(_: object, address: Any, registers: Any, steps: Any, trace: Any) -> Any:
+def _run_kernel(_: object, address: Any, registers: Any, steps: Any, trace: Any) -> Any:
     """Run the kernel at `address` on one group of contiguous registers. `trace` may be None."""
 
     def emit(context: Any, builder: Any, signature: Any, args: list[Any]) -> None:
@@ -48,6 +48,9 @@ def run_kernel(_: object, address: Any, registers: Any, steps: Any, trace: Any) 
 
     contiguous = all(array is types.none or array.layout == "C" for array in (registers, trace))
     return (types.void(types.int64, registers, types.int64, trace), emit) if contiguous else None
+
+
+run_kernel: Callable[..., Any] = intrinsic(_run_kernel)  # callers leave out the typing context
 
 
 class _SealedCache(NullCache):

@@ -100,7 +100,8 @@ def _from_table(table: dict[str, Any]) -> Model:
         **{key: _get(table, key, getattr(model, key)).strip() for key in _MODEL_TEXTS},
     )
     start_values(model, None)
-    return replace(model, scenarios=tuple(_scenario(model, entry) for entry in _get(table, "scenarios", [])))
+    entries: list[Any] = _get(table, "scenarios", [])
+    return replace(model, scenarios=tuple(_scenario(model, entry) for entry in entries))
 
 
 def _described(found: tuple[Quantity, ...], table: dict[str, Any], what: str) -> tuple[Quantity, ...]:

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cache
+from typing import Any
 
 from lark import Lark, Token, Transformer, UnexpectedCharacters, UnexpectedInput, UnexpectedToken, v_args
 
@@ -46,7 +47,7 @@ def read(text: str) -> Reading:
     if len(text) > MAX_TEXT_LENGTH:
         raise InputError(f"The text has {len(text):,} characters; the limit is {MAX_TEXT_LENGTH:,}.", "text")
     try:
-        statements = _parser().parse(text).children
+        statements: list[Any] = _parser().parse(text).children
     except UnexpectedInput as error:
         raise _mistake(error, _explain(error)) from None
 

@@ -95,7 +95,8 @@ def _run(
 ) -> tuple[NDArray[np.void], Floats]:
     count, n = starts.shape
     kernels = _kernels(model, count, wide)  # held, so that their code outlives the run
-    work = np.zeros(1, record.WORK)
+    work = np.empty(1, record.WORK)
+    work.view(np.uint8)[: record.ZEROED_BYTES] = 0
     for name, value in (_facts(model) | {name: kernel.address for name, kernel in kernels.items()}).items():
         work[name] = value
     work["wide"] = wide

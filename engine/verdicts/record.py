@@ -56,4 +56,5 @@ WORK = np.dtype(
     ],
     align=True,
 )
+ZEROED_BYTES = WORK.itemsize - WORK["smooth"].itemsize  # the last field is large, and seldom touched
 Work: TypeAlias = Any  # one element of an array of WORK

@@ -138,3 +138,9 @@ def test_a_period_is_not_halved_when_the_run_ends_in_a_trough():
     hassell = parse("x' = 317.22556390977445*x/(1 + x)^8", populations=True)
     starts = orbit(hassell, transient=50_000, steps=16).states
     assert {attractor(hassell, start=start).period for start in starts} == {16}
+
+
+def test_chaos_through_a_deep_trough_is_no_cycle():
+    found = attractor(parse("x' = 396.093984962406*x/(1 + x)^8", populations=True), steps=40_000)
+    assert found.kind == "chaos"
+    assert found.lyapunov[0] == approx(0.0165, abs=0.002)  # from a plain loop

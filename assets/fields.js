@@ -43,8 +43,11 @@
 
   function showValue(field, value) {
     if (fields[field]?.widget === "slider" && typeof value === "number") {
-      const { min, max, step, toPosition } = scale(field, value);
-      set({ field, part: "slider" }, { min, max, step, value: toPosition(value) });
+      const { min, max, step, toPosition, toValue } = scale(field, value);
+      const slider = { field, part: "slider" };
+      // A thumb that already stands for the value is left alone: the visitor may be dragging it.
+      const inPlace = toValue(shown.get(name(slider)).value) === value && shown.get(name(slider)).step === step;
+      set(slider, { min, max, step, ...(inPlace ? {} : { value: toPosition(value) }) });
     }
     set({ field, part: "box" }, { value: String(value) });
     set({ field, part: "choice" }, { value });

@@ -10,6 +10,7 @@ from components.figures.phase import Portrait
 from components.figures.style import Span
 from components.scene import Scene
 from engine.attractor import Attractor, attractor
+from engine.checks import Floats
 from engine.fixed_points import Findings, FixedPoint, fixed_points
 from engine.kinds import ENDINGS, AttractorKind
 from engine.models.model import Model
@@ -39,7 +40,7 @@ def steady_states(scene: Scene) -> Findings[FixedPoint]:
 def portrait(scene: Scene, generations: int) -> Portrait:
     result, n = verdict(scene), len(scene.start)
     if result.kind in ENDINGS:
-        settled = np.empty((0, n))
+        settled: Floats = np.empty((0, n))
     elif result.kind == AttractorKind.EXTINCT:
         settled = np.zeros((1, n))
     else:

@@ -3,16 +3,13 @@
 from pathlib import Path
 
 from dash import Dash
-from flask import Flask
 
 from components import cache, page, routes
 
 
 def create_app() -> Dash:
-    server = Flask(__name__, static_folder=None)
     app = Dash(
         __name__,
-        server=server,
         assets_folder=str(_assets()),
         title="Trophic",
         update_title=None,
@@ -25,8 +22,8 @@ def create_app() -> Dash:
     )
     app.layout = page.frame(app)
     page.connect(app)
-    cache.attach(server)
-    routes.attach(server)
+    cache.attach(app.server)
+    routes.attach(app.server)
     return app
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -77,7 +77,8 @@ def fixed_points_at(model: Model, values: Floats, effort: float = 1.0) -> Findin
     states, errors = roots.states[listed], roots.errors[listed]
     states = np.where(np.abs(states) <= np.minimum(errors, 1e-13 * unit), 0.0, states)
     jacobians = linearise(model, states, values)[1]
-    smooth = np.isfinite(jacobians).all(axis=(1, 2)) & ~on_kink(model, states, values)
+    smooth: Any = ~on_kink(model, states, values)
+    smooth &= np.isfinite(jacobians).all(axis=(1, 2))
     jacobians = np.where(smooth[:, None, None], jacobians, np.nan)
     if not smooth.all():
         notes.append("The map has no derivative at some fixed points, so multipliers cannot tell their type.")

@@ -25,7 +25,7 @@ class FixedPointKind(StrEnum):
 
 def multipliers_of(matrices: Floats) -> Complexes:
     """Eigenvalues along the last axis, largest modulus first; NaN where a matrix is not finite."""
-    finite = np.isfinite(matrices).all(axis=(-2, -1))
+    finite = np.asarray(np.isfinite(matrices).all(axis=(-2, -1)))
     values = np.linalg.eigvals(np.where(finite[..., None, None], matrices, 0)).astype(np.complex128)
     values[~finite] = np.nan
     return np.take_along_axis(values, np.lexsort((-values.real, -values.imag, -np.abs(values))), axis=-1)
@@ -42,4 +42,4 @@ def kind_of(multipliers: Complexes, tolerance: float = CIRCLE_TOLERANCE) -> Fixe
 
 def spirals(multipliers: Complexes) -> NDArray[np.bool_]:
     """Whether there is a complex pair. Rounding splits a double multiplier by up to about 1e-8."""
-    return (np.abs(multipliers.imag) > 1e-7 * np.abs(multipliers)).any(axis=-1)
+    return np.asarray((np.abs(multipliers.imag) > 1e-7 * np.abs(multipliers)).any(axis=-1))

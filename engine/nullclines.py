@@ -1,6 +1,7 @@
 """The curves in the plane on which one variable does not change."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from contourpy import contour_generator
@@ -23,7 +24,7 @@ def zero_curve(function: Callable[[Floats], Floats], window: Window) -> Floats:
     """The zeros of a function of (..., 2) points by marching squares, with NaN rows between the pieces."""
     xs, ys = (np.linspace(*ends, _GRID) for ends in window)
     heights = np.ma.masked_invalid(function(np.stack(np.meshgrid(xs, ys), axis=-1)))
-    pieces = contour_generator(xs, ys, heights, line_type="Separate").lines(0)
+    pieces: Any = contour_generator(xs, ys, heights, line_type="Separate").lines(0)
     if not pieces:
         return np.empty((0, 2))
     points = np.concatenate([np.vstack([piece, [np.nan, np.nan]]) for piece in pieces])

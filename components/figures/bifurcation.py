@@ -63,7 +63,7 @@ def bifurcation_diagram(
             model.variables[i], image.y, domain=domains[place], scaleanchor=False
         )
     below = style.panel(count)
-    largest = style.line(sweep.values, sweep.lyapunov[:, 0], style.INK, width=1.1, yaxis=f"y{below}")
+    largest = style.line((sweep.values, sweep.lyapunov[:, 0]), style.INK, width=1.1, yaxis=f"y{below}")
     traces.append(largest | style.hovering(hover_texts(model, sweep)))
     span = exponent_span(sweep.lyapunov[:, :1])
     layout[f"yaxis{below}"] = style.axis(

@@ -14,8 +14,8 @@ _SIDES = (
 
 
 def stability_triangle(triangle: Floats, gains: Floats) -> Figure:
-    traces = [style.line(*triangle[[0, 1, 2, 0]].T, style.SKY, width=0, fill="toself", opacity=0.3)]
-    traces += [style.line(*triangle[[a, b]].T, colour, name, 2.5) for name, a, b, colour in _SIDES]
-    traces.append(style.markers(*gains[:, None], style.ORANGE, "chosen gains", 14, "star"))
+    traces = [style.line(triangle[[0, 1, 2, 0]].T, style.SKY, width=0, fill="toself", opacity=0.3)]
+    traces += [style.line(triangle[[a, b]].T, colour, name, 2.5) for name, a, b, colour in _SIDES]
+    traces.append(style.markers(gains[:, None], style.ORANGE, "chosen gains", 14, "star"))
     x, y = (style.round_span(np.append(triangle[:, i], gains[i])) for i in range(2))
     return style.figure(traces, "Stable gains", xaxis=style.axis("k₁", x), yaxis=style.axis("k₂", y))

@@ -16,7 +16,7 @@ _COLOURS = (style.INK, style.PURPLE, style.ORANGE, style.SKY)
 def spectrum(model: Model, sweep: Sweep, over: Quantity, current: float | None) -> Figure:
     """The largest exponent has a panel of its own, because the others are often many times its size."""
     n = len(model.variables)
-    largest = style.line(sweep.values, sweep.lyapunov[:, 0], _COLOURS[0], width=1.3)
+    largest = style.line((sweep.values, sweep.lyapunov[:, 0]), _COLOURS[0], width=1.3)
     traces = [largest | style.hovering(hover_texts(model, sweep))]
     panels = [("λ₁ (MLE)", exponent_span(sweep.lyapunov[:, :1]), 2.0)]
     if n > 1:
@@ -24,13 +24,13 @@ def spectrum(model: Model, sweep: Sweep, over: Quantity, current: float | None) 
             name = EXPONENT_NAMES[k] if n > 2 else ""
             traces.append(
                 style.line(
-                    sweep.values, sweep.lyapunov[:, k], _COLOURS[k], name, 1.3, yaxis="y2", hoverinfo="x+y"
+                    (sweep.values, sweep.lyapunov[:, k]), _COLOURS[k], name, 1.3, yaxis="y2", hoverinfo="x+y"
                 )
             )
         panels.append((", ".join(EXPONENT_NAMES[1:n]), exponent_span(sweep.lyapunov[:, 1:]), 1.2))
     last = style.panel(len(panels))
     traces.append(
-        style.line(sweep.values, sweep.dimension, style.GREEN, width=1.3, yaxis=f"y{last}", hoverinfo="x+y")
+        style.line((sweep.values, sweep.dimension), style.GREEN, width=1.3, yaxis=f"y{last}", hoverinfo="x+y")
     )
     panels.append(("Kaplan-Yorke<br>dimension", (-0.1, n + 0.1), 1.0))
 
@@ -59,7 +59,7 @@ def convergence_plot(result: Convergence) -> Figure:
         )
     order = np.argsort(-result.lyapunov[-1])
     traces = [
-        style.line(result.steps, result.lyapunov[:, k], colour, name, hoverinfo="x+y")
+        style.line((result.steps, result.lyapunov[:, k]), colour, name, hoverinfo="x+y")
         for k, colour, name in zip(order, _COLOURS, EXPONENT_NAMES, strict=False)
     ]
     return style.figure(

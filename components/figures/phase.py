@@ -55,7 +55,7 @@ def phase_portrait(
     pair: tuple[int, int] = (0, 1),
 ) -> Figure:
     early, late, verdict = portrait.transient[:, pair], portrait.settled[:, pair], portrait.verdict
-    path = style.line(*early.T, style.MUTED, "transient", 0.5, opacity=0.55)
+    path = style.line(early.T, style.MUTED, "transient", 0.5, opacity=0.55)
     traces = [
         *extras,
         path | {"mode": "lines+markers" if len(early) <= 60 else "lines", "marker": {"size": 4}},
@@ -63,7 +63,7 @@ def phase_portrait(
     if verdict.period or verdict.kind == AttractorKind.EXTINCT:
         size = 17 if verdict.period <= 1 else 10 if verdict.period <= 32 else 6
         traces.append(
-            style.markers(*late.T, style.PURPLE if verdict.period <= 1 else style.INK, "attractor", size)
+            style.markers(late.T, style.PURPLE if verdict.period <= 1 else style.INK, "attractor", size)
         )
     elif verdict.kind not in ENDINGS:
         name = "late steps" if verdict.kind == AttractorKind.UNDECIDED else "attractor"
@@ -71,9 +71,9 @@ def phase_portrait(
     else:
         last = early[np.isfinite(early).all(axis=1)][-1:]
         if len(last) and (verdict.step or 0) <= len(early):
-            traces.append(style.markers(*last.T, style.PURPLE, "last state", 11, "square"))
+            traces.append(style.markers(last.T, style.PURPLE, "last state", 11, "square"))
     traces += fixed_point_markers(portrait.points, pair, spans)
-    traces.append(style.markers(*early[:1].T, style.ORANGE, "start", 14, "star"))
+    traces.append(style.markers(early[:1].T, style.ORANGE, "start", 14, "star"))
     x, y = (style.axis(model.variables[i], span) for i, span in zip(pair, spans, strict=True))
     return style.figure(
         traces, xaxis=x, yaxis=y | {"scaleanchor": False}, margin={"l": 62, "r": 16, "t": 62, "b": 48}
@@ -82,7 +82,7 @@ def phase_portrait(
 
 def nullcline_traces(model: Model, curves: Sequence[Floats]) -> list[Trace]:
     return [
-        style.line(*curve.T, colour, f"{name_label(name)} nullcline", 1.4, "dash")
+        style.line(curve.T, colour, f"{name_label(name)} nullcline", 1.4, "dash")
         for curve, colour, name in zip(curves, style.SERIES, model.variable_names, strict=False)
         if len(curve)
     ]
@@ -104,9 +104,9 @@ def fixed_point_markers(
                 for p in chosen
             ]
             states = np.array([point.state for point in chosen])[:, pair]
-            trace = style.markers(*states.T, style.GREEN, str(kind), 11, symbol, **style.hovering(texts))
-            trace["marker"]["line"]["width"] = 1 if kind == FixedPointKind.SINK else 2.5
-            traces.append(trace)
+            traces.append(
+                style.markers(states.T, style.GREEN, str(kind), 11, symbol, **style.hovering(texts))
+            )
     return traces
 
 
@@ -128,7 +128,7 @@ def time_series(
     steps, n = np.arange(len(states)), len(model.variables)
     traces, layout = [], {}
     for i, domain in enumerate(style.stacked([1.0] * n, 0.06)):
-        trace = style.line(steps, states[:, i], style.SERIES[i], width=1.3, yaxis=f"y{style.panel(i)}")
+        trace = style.line((steps, states[:, i]), style.SERIES[i], width=1.3, yaxis=f"y{style.panel(i)}")
         traces.append(trace | {"hoverinfo": "x+y", "mode": "lines+markers" if len(steps) <= 60 else "lines"})
         span = spans[i] if spans else style.round_span(states[:, i], model.populations)
         layout[f"yaxis{style.panel(i)}"] = style.axis(

@@ -9,11 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from components.words import titled
+from engine.checks import Floats
 from engine.kinds import AttractorKind as Kind
 from engine.models.model import Quantity
 
 Figure: TypeAlias = dict[str, Any]
 Trace: TypeAlias = dict[str, Any]
+Points: TypeAlias = tuple[ArrayLike, ArrayLike] | Floats  # the xs, then the ys
 Span: TypeAlias = tuple[float, float]
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
@@ -104,49 +106,38 @@ def packed(values: ArrayLike) -> dict[str, str]:
 
 
 def line(
-    x: ArrayLike,
-    y: ArrayLike,
-    colour: str,
-    name: str = "",
-    width: float = 1.6,
-    dash: str = "solid",
-    **options: Any,
+    xy: Points, colour: str, name: str = "", width: float = 1.6, dash: str = "solid", **options: Any
 ) -> Trace:
-    stroke = {"color": colour, "width": width, "dash": dash}
-    return _scatter(x, y, name) | {"mode": "lines", "line": stroke, **options}
+    return _scatter(xy, name) | {
+        "mode": "lines",
+        "line": {"color": colour, "width": width, "dash": dash},
+        **options,
+    }
 
 
 def markers(
-    x: ArrayLike,
-    y: ArrayLike,
-    colour: str,
-    name: str = "",
-    size: float = 7,
-    symbol: str = "circle",
-    **options: Any,
+    xy: Points, colour: str, name: str = "", size: float = 7, symbol: str = "circle", **options: Any
 ) -> Trace:
-    edge = {
-        "color": colour if "open" in symbol or "thin" in symbol else PAPER,
-        "width": 1.5 if size > 8 else 0,
-    }
+    outlined = "open" in symbol or "thin" in symbol
+    edge = {"color": colour if outlined else PAPER, "width": 2.5 if outlined else 1.2 if size > 8 else 0}
     marker = {"color": colour, "size": size, "symbol": symbol, "line": edge}
-    return _scatter(x, y, name) | {"mode": "markers", "marker": marker, **options}
+    return _scatter(xy, name) | {"mode": "markers", "marker": marker, **options}
 
 
 def swatch(colour: str, name: str, symbol: str = "square") -> Trace:
     """A legend entry for something that is drawn as an image."""
-    return markers([np.nan], [np.nan], colour, name, 10, symbol)
+    return markers(([np.nan], [np.nan]), colour, name, 10, symbol)
 
 
 def hovering(texts: list[str]) -> dict[str, Any]:
     return {"hovertext": texts, "hoverinfo": "text"}
 
 
-def _scatter(x: ArrayLike, y: ArrayLike, name: str) -> Trace:
+def _scatter(xy: Points, name: str) -> Trace:
     return {
         "type": "scatter",
-        "x": packed(x),
-        "y": packed(y),
+        "x": packed(xy[0]),
+        "y": packed(xy[1]),
         "name": name,
         "showlegend": bool(name),
         "hoverinfo": "skip",

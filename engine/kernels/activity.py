@@ -20,4 +20,4 @@ event.register("numba:compile", _numba)
 
 
 def is_compiling() -> bool:
-    return _numba.depth > 0 or native._compiling.locked()
+    return _numba.depth > 0 or native.is_compiling()

@@ -2,6 +2,8 @@
 
 import ctypes
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 
 import llvmlite.binding as llvm
@@ -13,7 +15,9 @@ from engine.kernels.codegen import ENTRY, Recurrence, generate
 
 _PROTOTYPE = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_int64, ctypes.c_int64, ctypes.c_void_p)
 _X86_V3 = ("avx2", "bmi", "bmi2", "f16c", "fma", "lzcnt", "movbe")
+_X86_LEVELS = ("x86-64-v3", "x86-64")
 _compiling = threading.Lock()
+_other_levels: list[str] = []
 
 
 class Kernel:
@@ -21,6 +25,8 @@ class Kernel:
 
     def __init__(self, recurrence: Recurrence) -> None:
         self.recurrence = recurrence
+        for level in _other_levels:
+            object_code(recurrence, level)
         cpu = _cpu_levels()[0]
         code = object_code(recurrence, cpu)
         with global_compiler_lock:
@@ -49,10 +55,18 @@ def object_code(recurrence: Recurrence, cpu: str) -> bytes:
     return code
 
 
-def compile_for_every_cpu(recurrence: Recurrence) -> None:
-    """Store the kernel for each processor level, so that the store can move to another machine."""
-    for cpu in ("x86-64-v3", "x86-64") if _is_x86() else _cpu_levels():
-        object_code(recurrence, cpu)
+@contextmanager
+def for_every_cpu() -> Iterator[None]:
+    """Meanwhile, store each kernel for every processor level, so that the store can move to another machine."""
+    _other_levels[:] = _X86_LEVELS if _is_x86() else ()
+    try:
+        yield
+    finally:
+        _other_levels.clear()
+
+
+def is_compiling() -> bool:
+    return _compiling.locked()
 
 
 def _compile(source: str, cpu: str) -> bytes:
@@ -77,7 +91,7 @@ def _cpu_levels() -> tuple[str, ...]:
     if not _is_x86():
         return ("generic",)
     features = llvm.get_host_cpu_features()
-    return ("x86-64-v3", "x86-64") if all(features.get(name) for name in _X86_V3) else ("x86-64",)
+    return _X86_LEVELS if all(features.get(name) for name in _X86_V3) else _X86_LEVELS[1:]
 
 
 def _is_x86() -> bool:

@@ -4,7 +4,7 @@ import math
 
 from engine.checks import Floats
 from engine.kernels.jit import compiled, entry_point, run_kernel
-from engine.verdicts.matrices import solve
+from engine.kernels.matrices import solve
 
 _MOST_ITERATIONS = 70
 _LARGEST_COORDINATE = 1e15

@@ -9,8 +9,8 @@ from engine.checks import Floats
 from engine.kernels import layout as at
 from engine.kernels.doubles import LN2
 from engine.kernels.jit import compiled, run_kernel
+from engine.kernels.matrices import log_spectral_radius, solve
 from engine.verdicts import record
-from engine.verdicts.matrices import log_spectral_radius, solve
 from engine.verdicts.record import Verdict, Work
 
 # Distances, relative to each variable's size.

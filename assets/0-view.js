@@ -23,6 +23,14 @@ window.dash_clientside = { ...window.dash_clientside, trophic: {} };
     trophic.listeners.forEach((listener) => listener(view));
   };
 
+  /** Say whether a slider is on the move. Work that was put off meanwhile is done when it stops. */
+  trophic.setMoving = function (moving) {
+    trophic.moving = moving;
+    if (!moving) document.dispatchEvent(new Event("trophic:stopped"));
+  };
+  document.addEventListener("pointerdown", (event) => event.target.closest(".dash-slider-root") && trophic.setMoving(true), true);
+  for (const end of ["pointerup", "pointercancel"]) document.addEventListener(end, () => trophic.setMoving(false), true);
+
   trophic.setProps = (id, props) => window.dash_clientside.set_props(id, props);
 
   /** The inputs that set off the running clientside callback, with their parsed ids. */

@@ -2,6 +2,7 @@
 (function (trophic) {
   const LOG_DECADES = 6; // below its top, for a logarithmic slider that also reaches 0
   const shown = new Map(); // the props that each control is known to have
+  const deferred = new Map();
   const widened = new Map();
   let fields = {};
 
@@ -12,8 +13,19 @@
     const known = shown.get(name(id));
     if (!known || Object.entries(props).every(([prop, value]) => same(known[prop], value))) return;
     Object.assign(known, props);
-    trophic.setProps(id, props);
+    if (trophic.moving && id.part === "box") {
+      // A round through Dash would cost a third of a frame, so it waits until the slider stops.
+      document.getElementById(JSON.stringify(id)).value = props.value;
+      deferred.set(name(id), id);
+    } else {
+      trophic.setProps(id, props);
+    }
   }
+
+  document.addEventListener("trophic:stopped", () => {
+    for (const [key, id] of deferred) if (shown.has(key)) trophic.setProps(id, { value: shown.get(key).value });
+    deferred.clear();
+  });
 
   /** Take note of the controls that are about to replace those in `slot`. */
   trophic.forgetControls = function (slot, children) {
@@ -83,11 +95,9 @@
       if (!known || !fields[id.field] || same(known.value, given)) continue;
       known.value = given;
       let value = id.part === "toggle" ? given.length > 0 : (given ?? "");
-      if (id.part === "slider") {
-        value = scale(id.field).toValue(given);
-        set({ field: id.field, part: "box" }, { value: String(value) });
-      }
+      if (id.part === "slider") value = scale(id.field).toValue(given);
       trophic.change({ [id.field]: value }, fields[id.field].clears);
+      if (id.part === "slider") set({ field: id.field, part: "box" }, { value: String(value) });
     }
   };
 })(window.trophic);

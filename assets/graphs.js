@@ -2,6 +2,8 @@
 (function (trophic) {
   let layouts = {};
 
+  trophic.plot = (graph) => document.getElementById(JSON.stringify({ graph }))?.querySelector(".js-plotly-plot");
+
   trophic.noteGestures = function (cards) {
     const graphs = cards.filter((card) => card.props.figure);
     layouts = Object.fromEntries(graphs.map(({ props }) => [props.id.graph, props.figure.layout]));

@@ -1,7 +1,9 @@
 // Puts a reply on the page, touching only what has changed.
 (function (trophic) {
-  const drawn = new Map();
+  const cardsShown = new Map(); // by id: what Dash was last given, and a newer figure that is only sketched
+  let arrangement = null;
   let drawnTab = null;
+  let serial = 0;
   trophic.shapes = {};
 
   /** `state` is working, waiting, stale or ready. The stylesheet dims a picture that is not current. */
@@ -10,27 +12,43 @@
     document.getElementById("status").textContent = message;
   };
 
-  function update(id, props) {
-    const key = JSON.stringify(id);
-    const text = JSON.stringify(props);
-    if (drawn.get(key) !== text) trophic.setProps(id, props);
-    drawn.set(key, text);
-  }
-
   const content = ({ props }) => (props.figure ? { figure: props.figure } : { children: props.children });
 
+  /** Remember a card's content. A figure is numbered, to tell when Plotly has caught up with it. */
+  function noted(id, props) {
+    cardsShown.set(JSON.stringify(id), { id, text: JSON.stringify(props), serial: ++serial });
+    if (props.figure) props.figure.layout.meta.serial = serial;
+    return props;
+  }
+
+  async function update(id, props) {
+    const card = cardsShown.get(JSON.stringify(id));
+    if (!card.sketched && card.text === JSON.stringify(props)) return;
+    const plot = trophic.moving && props.figure && trophic.plot(id.graph);
+    const ready = plot?._fullLayout?.meta?.serial === card.serial;
+    card.sketched = null;
+    if (ready && (await trophic.sketch(plot, JSON.parse(card.text).figure, props.figure)) && trophic.moving) card.sketched = props;
+    else trophic.setProps(id, noted(id, props));
+  }
+
+  document.addEventListener("trophic:stopped", () => {
+    for (const { id, sketched } of cardsShown.values()) if (sketched) trophic.setProps(id, noted(id, sketched));
+  });
+
   function showCards(tab, cards) {
-    const layout = JSON.stringify([tab, cards.map((card) => card.props.id)]);
+    const wanted = JSON.stringify([tab, cards.map((card) => card.props.id)]);
     trophic.noteGestures(cards);
-    if (drawn.get("layout") === layout) {
-      cards.forEach((card) => update(card.props.id, content(card)));
-      return;
-    }
-    drawn.set("layout", layout);
-    cards.forEach((card) => drawn.set(JSON.stringify(card.props.id), JSON.stringify(content(card))));
+    if (arrangement === wanted) return Promise.all(cards.map((card) => update(card.props.id, content(card))));
+    [arrangement, drawnTab] = [wanted, tab];
+    cardsShown.clear();
+    cards.forEach((card) => noted(card.props.id, content(card)));
     const names = cards.map((card) => `has-${card.props.style?.gridArea}`).join(" ");
     trophic.setProps("cards", { children: cards, className: `tab-${tab} ${names}` });
-    drawnTab = tab;
+  }
+
+  function showVerdict({ kind, headline, rest }) {
+    const [head, tail] = document.getElementById("verdict").children;
+    [head.className, head.textContent, tail.textContent] = [`kind-${kind.replace(" ", "-")}`, headline, ` ${rest}`];
   }
 
   function showTab(tab) {
@@ -50,8 +68,8 @@
       trophic.setProps(slot, { children });
     }
     if (reply.cards) {
-      showCards(tab, reply.cards);
-      update("verdict", { children: reply.verdict });
+      showVerdict(reply.verdict);
+      await showCards(tab, reply.cards);
     } else if (tab !== drawnTab) {
       showCards(tab, []);
     }

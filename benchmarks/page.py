@@ -18,7 +18,8 @@ _WATCH = """event => {
     window.clock = {};
     document.addEventListener(event, e => (window.clock = {from: e.timeStamp}), {capture: true});
     for (const plot of document.querySelectorAll(".js-plotly-plot"))
-        plot.on("plotly_afterplot", () => requestAnimationFrame(() => (window.clock.to = performance.now())));
+        for (const drawn of ["plotly_afterplot", "trophic_sketched"])
+            plot.on(drawn, () => requestAnimationFrame(() => (window.clock.to = performance.now())));
 }"""
 
 
@@ -55,6 +56,7 @@ def first_picture(server: Server) -> None:
 def measure() -> Iterator[Figure]:
     with Server(TROPHIC_CACHE_MB=0) as server, chromium() as browser:
         dashboard = Dashboard(browser, server.url)
+        dashboard.page.wait_for_timeout(5000)  # Chromium is busy with its own start for a while
         yield Figure(
             "slider to phase portrait, median", slider_delay(dashboard, "Phase portrait"), "ms", at_most=150
         )

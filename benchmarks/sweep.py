@@ -33,7 +33,7 @@ def measure() -> Iterator[Figure]:
         lambda: with_plain_loop(points, START),
         lambda: with_pynamicalsys(sample, START),
     ]
-    one, two, plain, sampled = best_times(works, 7)
+    one, two, plain, sampled = best_times(works, 15)
     library = sampled * SAMPLING
     for name, seconds in (("Trophic", one), ("plain Numba loop", plain), ("pynamicalsys", library)):
         yield Figure(f"{name}, one core", seconds / len(VALUES) / (TRANSIENT + STEPS) * 1e9, "ns/step")

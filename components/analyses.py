@@ -9,7 +9,6 @@ from components.figures.bifurcation import Diagram, rasterised
 from components.figures.phase import Portrait
 from components.figures.style import Span
 from components.scene import Scene
-from engine.attractor import Attractor, attractor
 from engine.checks import Floats
 from engine.fixed_points import Findings, FixedPoint, fixed_points
 from engine.kinds import ENDINGS, AttractorKind
@@ -17,7 +16,7 @@ from engine.models.model import Model
 from engine.orbit import orbit
 from engine.sweep import sweep
 
-_CLOUD_POINTS = 30_000
+_CLOUD_POINTS = 16_000
 
 
 @dataclass(frozen=True)
@@ -29,24 +28,18 @@ class SweepSettings:
     direction: str = "fixed"  # or "up" or "down", to follow the attractor
 
 
-def verdict(scene: Scene) -> Attractor:
-    return cached(attractor, scene.model, scene.params, scene.start)
-
-
 def steady_states(scene: Scene) -> Findings[FixedPoint]:
     return cached(fixed_points, scene.model, scene.params)
 
 
 def portrait(scene: Scene, generations: int) -> Portrait:
-    result, n = verdict(scene), len(scene.start)
+    result, n = scene.verdict, len(scene.start)
     if result.kind in ENDINGS:
         settled: Floats = np.empty((0, n))
     elif result.kind == AttractorKind.EXTINCT:
         settled = np.zeros((1, n))
     else:
-        settled = cached(
-            orbit, scene.model, scene.params, result.state, steps=result.period or _CLOUD_POINTS
-        ).states
+        settled = orbit(scene.model, scene.params, result.state, steps=result.period or _CLOUD_POINTS).states
     points = [point for point in steady_states(scene) if point.feasible or not scene.model.populations]
     return Portrait(
         orbit(scene.model, scene.params, scene.start, steps=generations).states, settled, result, points
@@ -68,7 +61,7 @@ def _diagram(
 ) -> Diagram:
     values = np.linspace(*settings.span, columns)[:: -1 if settings.direction == "down" else 1]
     # A zoomed axis shows only some of the states, so it needs more of them.
-    keep = min(settings.steps, 4000 if any(zooms.values()) else 700) if zooms else 0
+    keep = min(settings.steps, 4000 if any(zooms.values()) else 500) if zooms else 0
     result = sweep(
         model,
         params,

@@ -18,7 +18,7 @@ def frame(app: Dash) -> Component:
                 [
                     html.Div(
                         [
-                            html.P("Starting…", id="verdict", role="status"),
+                            html.P([html.Strong(), html.Span()], id="verdict", role="status"),
                             html.P(id="status", role="status"),
                         ],
                         className="summary",

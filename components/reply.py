@@ -8,7 +8,7 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from components import analyses, words
+from components import words
 from components.form import Field, Form
 from components.scene import Scene, read_scene
 from components.sidebar import sidebar
@@ -50,10 +50,9 @@ def reply(request: Request) -> dict[str, Any]:
     }
 
 
-def _verdict(scene: Scene) -> list[Component]:
-    result = analyses.verdict(scene)
-    headline, rest = words.verdict(scene.model, result)
-    return [html.Strong(headline, className="kind-" + result.kind.replace(" ", "-")), html.Span(" " + rest)]
+def _verdict(scene: Scene) -> dict[str, str]:
+    headline, rest = words.verdict(scene.model, scene.verdict)
+    return {"kind": scene.verdict.kind, "headline": headline, "rest": rest}
 
 
 def _controls(form: Form, scene: Scene, known: Mapping[str, Any]) -> dict[str, Any]:

@@ -2,9 +2,12 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
+from components.cache import cached
 from components.form import Form
+from engine.attractor import Attractor, attractor
 from engine.checks import Floats
 from engine.models.files import built_in, built_in_names
 from engine.models.model import Model, Quantity, Scenario, parameter_values, start_values
@@ -24,6 +27,10 @@ class Scene:
     @property
     def values(self) -> Floats:
         return parameter_values(self.model, self.params)
+
+    @cached_property
+    def verdict(self) -> Attractor:
+        return cached(attractor, self.model, self.params, self.start)
 
     def params_without(self, *names: str) -> dict[str, float]:
         """The parameters of a picture that varies `names`, so that moving their sliders hits the cache."""

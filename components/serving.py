@@ -1,5 +1,7 @@
 """Serves the application with gunicorn."""
 
+import ctypes
+import platform
 import socket
 import threading
 from typing import Any
@@ -15,11 +17,25 @@ _THREADS_PER_WORKER = 16
 
 
 def serve(host: str, port: int, workers: int | None = None) -> None:
+    _reuse_freed_memory()
     server = create_app().server
     address = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
     _check_address(host, port)
     print(f"Trophic is at http://{address}  (Ctrl+C stops it)", flush=True)
     _gunicorn(server, address, workers or min(thread_count(), 4))
+
+
+def _reuse_freed_memory() -> None:
+    """glibc hands every large array back to the system, and faulting it in again takes a fifth of a request."""
+    if platform.libc_ver()[0] == "glibc":
+        trim_threshold, top_pad, mmap_threshold, arena_max = -1, -2, -3, -8
+        for option, value in {
+            trim_threshold: 64 << 20,
+            top_pad: 8 << 20,
+            mmap_threshold: 24 << 20,
+            arena_max: 2,
+        }.items():
+            ctypes.CDLL(None).mallopt(option, value)
 
 
 def _check_address(host: str, port: int) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
@@ -60,7 +60,7 @@ def fixed_points_at(model: Model, values: Floats, effort: float = 1.0) -> Findin
     roots, unit = find_roots(model, values, effort), units(model)
     notes = []
     in_continuum = roots.singular & (roots.singular.sum() > _SAMPLES_OF_A_CONTINUUM)
-    negative = (roots.states < -roots.errors).any(axis=1)
+    negative = np.asarray((roots.states < -roots.errors).any(axis=1))
     order = np.lexsort((np.abs(np.log(np.abs(roots.states / unit).max(axis=1) + 1e-2)), negative))
     listed = list(order[~in_continuum[order]])
     if len(listed) > MAX_LISTED:
@@ -77,8 +77,7 @@ def fixed_points_at(model: Model, values: Floats, effort: float = 1.0) -> Findin
     states, errors = roots.states[listed], roots.errors[listed]
     states = np.where(np.abs(states) <= np.minimum(errors, 1e-13 * unit), 0.0, states)
     jacobians = linearise(model, states, values)[1]
-    smooth: Any = ~on_kink(model, states, values)
-    smooth &= np.isfinite(jacobians).all(axis=(1, 2))
+    smooth = np.asarray(np.isfinite(jacobians).all(axis=(1, 2)) & ~on_kink(model, states, values))
     jacobians = np.where(smooth[:, None, None], jacobians, np.nan)
     if not smooth.all():
         notes.append("The map has no derivative at some fixed points, so multipliers cannot tell their type.")

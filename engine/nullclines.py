@@ -11,7 +11,7 @@ from engine.models.model import Model
 from engine.roots.residuals import residuals
 
 Window = tuple[tuple[float, float], tuple[float, float]]
-_GRID = 110
+_GRID = 80
 
 
 def nullclines(model: Model, values: Floats, window: Window) -> list[Floats]:

@@ -10,7 +10,6 @@ import numpy as np
 from components.figures import style
 from components.figures.raster import Raster, column_density, indexed
 from components.figures.style import Figure, Span, Trace
-from components.words import short
 from engine.checks import Floats
 from engine.kinds import KINDS
 from engine.kinds import AttractorKind as Kind
@@ -24,7 +23,7 @@ ENDED_NAMES = {
     Kind.UNDEFINED: "undefined",
     Kind.EXTINCT: "extinct",
 }
-_ROWS = 420
+_ROWS = 400
 
 
 @dataclass(frozen=True)
@@ -64,7 +63,7 @@ def bifurcation_diagram(
         )
     below = style.panel(count)
     largest = style.line((sweep.values, sweep.lyapunov[:, 0]), style.INK, width=1.1, yaxis=f"y{below}")
-    traces.append(largest | style.hovering(hover_texts(model, sweep)))
+    traces.append(largest | hover(model, sweep))
     span = exponent_span(sweep.lyapunov[:, :1])
     layout[f"yaxis{below}"] = style.axis(
         "largest<br>exponent", span, domain=domains[count], fixedrange=True, nticks=5
@@ -93,12 +92,14 @@ def over_parameter(
         for kind in KINDS[np.unique(sweep.codes)]
     ]
     shapes, notes = _ended_stretches(sweep.values[order], sweep.kind[order])
-    ends = (sweep.values.min(), sweep.values.max())
-    if current is not None and ends[0] <= current <= ends[1]:
-        shapes.append(
-            style.vertical_rule(current, style.ORANGE)
-            | {"name": "current", "line": {"color": style.ORANGE, "width": 2}}
-        )
+    ends, traces = (sweep.values.min(), sweep.values.max()), list(traces)
+    if current is not None:
+        # Traces, not a shape, so that the marker can move without the axes being drawn again.
+        for name, own in y_axes.items():
+            marker = style.line(
+                ([current] * 2, own["range"]), style.ORANGE, width=2, yaxis=name.replace("axis", "")
+            )
+            traces.append(marker | {"meta": "current"})
     strip_axis = {
         "domain": strip_domain,
         "range": [0, 1],
@@ -118,18 +119,15 @@ def over_parameter(
     )
 
 
-def hover_texts(model: Model, sweep: Sweep) -> list[str]:
-    name, texts = name_label(sweep.parameter), []
-    rows = zip(
-        sweep.values.tolist(), sweep.kind, sweep.period.tolist(), sweep.lyapunov[:, 0].tolist(), strict=True
-    )
-    for value, kind, period, largest in rows:
-        texts.append(
-            f"{name} = {value:.6g}: {f'period {period}' if period > 1 else kind}, exponent {short(largest, 3)}"
-        )
-    for row, i in zip(*np.nonzero(sweep.extinct), strict=True):
-        texts[row] += f", {name_label(model.variable_names[i])} dies out"
-    return texts
+def hover(model: Model, sweep: Sweep) -> dict[str, Any]:
+    """For a trace of the largest exponent: the value, the verdict and who dies out."""
+    pairs = zip(sweep.kind.tolist(), sweep.period.tolist(), strict=True)
+    texts = [f"period {period}" if period > 1 else kind for kind, period in pairs]
+    losses = [f", {name_label(name)} dies out" for name in model.variable_names]
+    for row, i in np.argwhere(sweep.extinct).tolist():
+        texts[row] += losses[i]
+    template = name_label(sweep.parameter) + " = %{x:.6~g}: %{hovertext}<br>exponent %{y:.3~g}<extra></extra>"
+    return {"hovertext": texts, "hovertemplate": template, "hoverinfo": "all"}
 
 
 def exponent_span(exponents: Floats) -> Span:

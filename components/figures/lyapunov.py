@@ -3,7 +3,7 @@
 import numpy as np
 
 from components.figures import style
-from components.figures.bifurcation import exponent_span, hover_texts, over_parameter
+from components.figures.bifurcation import exponent_span, hover, over_parameter
 from components.figures.style import Figure
 from engine.convergence import Convergence
 from engine.models.model import Model, Quantity
@@ -17,7 +17,7 @@ def spectrum(model: Model, sweep: Sweep, over: Quantity, current: float | None) 
     """The largest exponent has a panel of its own, because the others are often many times its size."""
     n = len(model.variables)
     largest = style.line((sweep.values, sweep.lyapunov[:, 0]), _COLOURS[0], width=1.3)
-    traces = [largest | style.hovering(hover_texts(model, sweep))]
+    traces = [largest | hover(model, sweep)]
     panels = [("λ₁ (MLE)", exponent_span(sweep.lyapunov[:, :1]), 2.0)]
     if n > 1:
         for k in range(1, n):

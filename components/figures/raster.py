@@ -2,6 +2,7 @@
 
 import base64
 import io
+import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -39,41 +40,48 @@ def indexed(indices: NDArray[np.integer], colours: Sequence[str], x: Span, y: Sp
     image = Image.fromarray(indices.astype(np.uint8))
     image.putpalette([part for colour in colours for part in (*ImageColor.getrgb(colour), 255)[:4]], "RGBA")
     file = io.BytesIO()
-    image.save(file, "PNG", compress_level=1)
+    image.save(file, "PNG", compress_level=1, compress_type=zlib.Z_RLE)
     return Raster(file.getvalue(), (indices.shape[0], indices.shape[1]), x, y)
 
 
 def column_density(values: Floats, colour: str, x: Span, y: Span, rows: int) -> Raster:
     """One column per row of `values`. Each is shaded on its own, so a cycle and chaos both show."""
     columns = len(values)
-    cells = np.arange(columns)[:, None] * (rows + 2) + _bins(values, y, rows)
-    counts = np.bincount(cells.ravel(), minlength=columns * (rows + 2)).reshape(columns, -1)[:, 1:-1].T
+    cells = _bins(values, y, rows)
+    cells += np.arange(columns)[:, None] * (rows + 2)
+    counts = (
+        np.bincount(cells.ravel(), minlength=columns * (rows + 2))
+        .reshape(columns, -1)[:, 1:-1]
+        .T.astype(np.float32, order="C")
+    )
     occupied = (counts > 0).sum(axis=0)
     typical = counts.sum(axis=0) / np.maximum(occupied, 1)
     thinness = np.clip(1 - occupied / (rows / 4), 0, 1).astype(np.float32) ** 3
     ink = counts * ((1.1 + 3 * thinness) / np.maximum(typical, 1)).astype(np.float32)
     ink[1:] += 0.4 * ink[:-1] * thinness
-    return _inked(ink, colour, x, y)
+    return _inked(np.ceil(np.minimum(ink * 8, 31)).astype(np.uint8), colour, x, y)
 
 
-def cloud(points: Floats, colour: str, x: Span, y: Span, shape: tuple[int, int] = (560, 600)) -> Raster:
+def cloud(points: Floats, colour: str, x: Span, y: Span, shape: tuple[int, int] = (480, 520)) -> Raster:
     """The points of an attractor in the plane, two pixels wide each."""
     rows, columns = shape
     cells = _bins(points[:, 1], y, rows) * (columns + 2) + _bins(points[:, 0], x, columns)
-    counts = np.bincount(cells, minlength=(rows + 2) * (columns + 2)).reshape(rows + 2, -1)[1:-1, 1:-1]
-    ink = np.sqrt(counts, dtype=np.float32)
-    ink[1:] += 0.45 * ink[:-1]
-    ink[:, 1:] += 0.45 * ink[:, :-1]
-    return _inked(0.75 * ink, colour, x, y)
+    cells, counts = np.unique(cells, return_counts=True)
+    levels = np.zeros((rows + 3) * (columns + 2) + 1, np.uint8)
+    for offset, share in ((0, 7), (1, 2.5), (columns + 2, 2.5)):
+        levels[cells + offset] += np.minimum(np.ceil(share * np.sqrt(counts)), 31).astype(np.uint8)
+    return _inked(levels[:-1].reshape(rows + 3, -1)[1:-2, 1:-1], colour, x, y)
 
 
 def _bins(values: Floats, span: Span, count: int) -> NDArray[np.intp]:
     """From 1 to `count`; 0 or `count + 1` for what is outside or NaN."""
     with np.errstate(over="ignore", invalid="ignore"):
-        place = (values - span[0]) * (count / (span[1] - span[0])) + 1
+        place = values - span[0]
+        place *= count / (span[1] - span[0])
+        place += 1
     return np.minimum(np.fmax(place, 0, out=place), count + 1, out=place).astype(np.intp)
 
 
-def _inked(ink: NDArray[np.floating], colour: str, x: Span, y: Span) -> Raster:
+def _inked(levels: NDArray[np.uint8], colour: str, x: Span, y: Span) -> Raster:
     shades = [f"{colour}{round(255 * (1 - np.exp(-level / 8))):02x}" for level in range(32)]
-    return indexed(np.minimum(np.ceil(ink * 8), 31).astype(np.uint8), shades, x, y)
+    return indexed(np.minimum(levels, 31), shades, x, y)

@@ -87,6 +87,9 @@ def axis(title: str | Quantity = "", span: Span | None = None, **options: Any) -
         "ticklen": 4,
         "tickcolor": MUTED,
         "exponentformat": "power",
+        # Plotly measures every label to rotate or hide it, which is a third of the time of a redraw.
+        "tickangle": 0,
+        "ticklabeloverflow": "allow",
         **({"range": [float(end) for end in span]} if span else {}),
         **options,
     }
@@ -186,6 +189,7 @@ def round_span(values: ArrayLike, from_zero: bool = False) -> Span:
         low = 0.0
     width = max(high - low, 1e-3 * abs(high)) or 1.0
     step = 10 ** math.floor(math.log10(max(width / 2, 1e-300)))
-    step *= 1 if width / step > 8 else 0.5
-    margin = 0.025 * width
-    return step * math.floor(low / step) - margin, step * math.ceil(high / step) + margin
+    step *= 2 if width / step > 8 else 1 if width / step > 3 else 0.5
+    low, high = step * math.floor(low / step), step * math.ceil(high / step)
+    margin = 0.025 * ((high - low) or step)
+    return low - margin, high + margin

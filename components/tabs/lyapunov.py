@@ -25,7 +25,7 @@ def settings(form: Form, scene: Scene) -> SweepSettings | None:
 
 
 def draw(scene: Scene, settings: SweepSettings | None) -> list[Component]:
-    verdict = analyses.verdict(scene)
+    verdict = scene.verdict
     running = Convergence(np.empty(0), np.empty(0))
     if not np.isnan(verdict.lyapunov[0]):
         running = cached(convergence, scene.model, scene.values, np.array(scene.start), _TRANSIENT, _STEPS)

@@ -37,7 +37,7 @@ def read_range(form: Form, scene: Scene) -> tuple[str, Span]:
 def read_sweep(form: Form, scene: Scene) -> SweepSettings | None:
     if not scene.model.parameters:
         return None
-    settings = SweepSettings(*read_range(form, scene), 2000, 2000)
+    settings = SweepSettings(*read_range(form, scene), 1500, 1500)
     directions = {"fixed": "Fixed start", "up": "Follow upwards", "down": "Follow downwards"}
     hint = "Start every orbit from the sidebar's start, or from where its neighbour arrived"
     direction = form.choice("sweep.direction", "Orbits", directions, hint=hint)

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import matrix_balance
 
 from engine.checks import Floats
 
@@ -33,6 +32,8 @@ class Placement:
     @cached_property
     def rank(self) -> int:
         """Of Kalman's matrix [b, J b, ...], after balancing, so that the variables' units do not matter."""
+        from scipy.linalg import matrix_balance  # slow to import
+
         balanced, scaling = matrix_balance(self.jacobian, permute=False)
         basis: list[Floats] = []
         vector, size = self.push / np.diag(scaling), 0.0

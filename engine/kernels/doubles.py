@@ -15,6 +15,19 @@ _LN2_HIGH, _LN2_LOW = 6.93147180369123816490e-01, 1.90821492927058770002e-10
 # Adding this rounds to a whole number, which then sits in the low bits of the sum.
 _ROUNDER = 1.5 * 2**52
 _EXPONENT_BITS, _BIAS = 0x7FF << 52, 1023
+# (exp(r) - 1 - r)/r^2 from the constant term up: mpmath.chebyfit on [-0.3466, 0.3466], with 10 terms.
+_EXP_COEFFICIENTS = [
+    0.5000000000000001,
+    0.16666666666666669,
+    0.041666666666624136,
+    0.008333333333330063,
+    0.001388888891720967,
+    0.00019841269863050506,
+    2.4801521302241082e-05,
+    2.7557268464831627e-06,
+    2.7620085455018414e-07,
+    2.510038319586702e-08,
+]
 SMALLEST_NORMAL = 2.0**-1022
 
 _LLVM_NAMES = {"abs": "fabs", "sqrt": "sqrt", "floor": "floor"}
@@ -103,18 +116,29 @@ class Doubles:
         return self._double(self.builder.shl(self._bits(self.add(k, _ROUNDER + _BIAS)), self._integer(52)))
 
     def scale(self, x: ir.Value, k: ir.Value) -> ir.Value:
-        """x * 2^k for |k| up to 2044. Two factors let it overflow and underflow as it should."""
-        half = self._round(k, 0.5)
-        return self.mul(self.mul(x, self.power_of_two(half)), self.power_of_two(self.sub(k, half)))
+        """x * 2^k for |k| up to 2044."""
+        first, second = self._factors(k)
+        return self.mul(self.mul(x, first), second)
 
     def exp(self, x: ir.Value) -> ir.Value:
         k, rest = self.reduce(self.clamp(x, -746, 710))
-        return self.scale(self.add(self.small_expm1(rest), 1), k)
+        first, second = self._factors(k)
+        return self.mul(self._fma(self.small_expm1(rest), first, first), second)
 
     def expm1(self, x: ir.Value) -> ir.Value:
         k, rest = self.reduce(self.clamp(x, -746, 710))
         small = self.small_expm1(rest)
         return self.select(self.equal(k, 0), small, self.sub(self.scale(self.add(small, 1), k), 1))
+
+    def _factors(self, k: ir.Value) -> tuple[ir.Value, ir.Value]:
+        """2^k as two factors, so that a product with them overflows and underflows as it should."""
+        both = self._bits(self.add(k, _ROUNDER + 2 * _BIAS))
+        half = self.builder.lshr(both, self._integer(1))
+        first, second = (
+            self._double(self.builder.shl(part, self._integer(52)))
+            for part in (half, self.builder.sub(both, half))
+        )
+        return first, second
 
     def reduce(self, x: ir.Value) -> tuple[ir.Value, ir.Value]:
         """Cody-Waite reduction: x = k ln 2 + rest, with |rest| at most ln 2 / 2."""
@@ -122,11 +146,9 @@ class Doubles:
         return k, self._fma(k, -_LN2_LOW, self._fma(k, -_LN2_HIGH, x))
 
     def small_expm1(self, r: ir.Value) -> ir.Value:
-        """exp(r) - 1 for |r| up to ln 2 / 2, by its Taylor polynomial of degree 13."""
+        """exp(r) - 1 for |r| up to ln 2 / 2."""
         square = self.mul(r, r)
-        return self._fma(
-            square, self._polynomial(r, square, [1 / math.factorial(i) for i in range(2, 14)]), r
-        )
+        return self._fma(square, self._polynomial(r, square, _EXP_COEFFICIENTS), r)
 
     def log(self, x: ir.Value, binades: Operand = 0.0) -> ir.Value:
         """log(x * 2^binades), by the series of 2 atanh((m - 1)/(m + 1)) for m within a factor sqrt 2 of 1."""

@@ -61,7 +61,6 @@ class _SealedCache(NullCache):
         self._folder = Path(inspect.getfile(function)).parent.name
 
     def load_overload(self, sig: Any, target_context: Any) -> CompileResult | None:
-        target_context.refresh()
         stored = store.fetch(*self._identity(sig, target_context.codegen()))
         return CompileResult._rebuild(target_context, *pickle.loads(stored)) if stored else None
 

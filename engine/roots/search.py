@@ -14,7 +14,7 @@ from engine.roots.newton import converge
 from engine.roots.residuals import residuals
 
 _EPSILON = np.finfo(float).eps
-_STARTS = {0: 1, 1: 160, 2: 640, 3: 1280, 4: 2560}  # by the number of free variables
+_STARTS = {0: 1, 1: 160, 2: 400, 3: 1280, 4: 2560}  # by the number of free variables
 _WIDEST_ERROR = 1e-4
 
 

@@ -1,6 +1,6 @@
 """Verdicts for many orbits at once: the one road from a model to the compiled tests."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
 import numpy as np
@@ -30,19 +30,24 @@ def judge_orbits(
     """One `VERDICT` per row of `starts` and `values`, with its last `keep` states (NaN if it ended)."""
     count = len(starts)
     verdicts, tails = np.zeros(count, record.VERDICT), np.empty((count, keep, len(model.variables)))
-    # Several tiles per thread even out the lanes that retire early.
-    groups = -(-count // (library.WIDTH * 8 * thread_count()))
-    size = min(_LARGEST_TILE, groups * library.WIDTH)
 
-    def run(first: int) -> None:
-        part = slice(first, first + size)
+    def run(part: slice) -> None:
         verdicts[part], tails[part] = judge_tile(
             model, starts[part], values[part], transient, steps, keep, retire
         )
 
     _kernels(model, count, wide=False)  # compiled once, before the threads ask for them
-    for_each(run, range(0, count, size))
+    for_each(run, list(_tiles(count)))
     return verdicts, tails
+
+
+def _tiles(count: int) -> Iterator[slice]:
+    """Large tiles first and small ones last, so that the threads finish together."""
+    first, lanes = 0, 3 * thread_count() * library.WIDTH
+    while first < count:
+        size = min(_LARGEST_TILE, -((first - count) // lanes) * library.WIDTH)
+        yield slice(first, first + size)
+        first += size
 
 
 def judge_tile(

@@ -5,6 +5,8 @@ A `tail` is the orbit's latest states, one per row. The cycle in hand is `work.p
 
 import math
 
+import numpy as np
+
 from engine.checks import Floats
 from engine.kernels import layout as at
 from engine.kernels.doubles import LN2
@@ -40,12 +42,22 @@ def first_return(work: Work, tail: Floats, ignored: int, tolerance: float, longe
     """The least number of steps after which the last state recurs, or 0."""
     take_sizes(work, tail, 1)
     last, size, point = len(tail) - 1, work.size, work.point
-    for period in range(1, min(last, longest) + 1):
-        for i in range(work.n):
-            if abs(tail[last - period, i] - point[i]) > tolerance * size[i] and not ignored >> i & 1:
-                break
-        else:
-            return period
+    # Nearly every candidate fails on the first variable, so that one gets a tight loop.
+    lead = 0
+    while lead < work.n - 1 and ignored >> lead & 1:
+        lead += 1
+    values, goal, reach = (
+        tail[:, lead],
+        point[lead],
+        math.inf if ignored >> lead & 1 else tolerance * size[lead],
+    )
+    for t in range(last - 1, max(0, last - longest) - 1, -1):
+        if abs(values[np.uint64(t)] - goal) <= reach:
+            for i in range(lead + 1, work.n):
+                if abs(tail[t, i] - point[i]) > tolerance * size[i] and not ignored >> i & 1:
+                    break
+            else:
+                return last - t
     return 0
 
 
@@ -160,6 +172,7 @@ def reached_cycle(work: Work, tail: Floats, longest: int) -> int:
         fading |= (abs(tail[-1, i]) <= NEAR * min(abs(work.start[i]), 1.0)) << i
     fading &= work.proportional
     lag = first_return(work, tail, fading, NEAR, longest)
+    work.recurs = lag > 0
     if lag == 0:
         return 0
     take_sizes(work, tail, lag)

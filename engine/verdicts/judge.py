@@ -28,9 +28,8 @@ def judge(work: Work, tail: Floats, history: Floats, steps: int, verdict: Verdic
         verdict.extinct = 0 if rising or steps < _FEWEST_STEPS else dying
         verdict.unsure = (unsure | lost | dying) & ~verdict.extinct
 
-    period = (
-        0 if _underflowed(work, history) else cycles.first_return(work, tail, 0, cycles.EXACT, LONGEST_PERIOD)
-    )
+    may_repeat = work.recurs and not _underflowed(work, history)
+    period = cycles.first_return(work, tail, 0, cycles.EXACT, LONGEST_PERIOD) if may_repeat else 0
     if not work.wide and (lost or not (math.isfinite(stretch) or period)):
         verdict.kind = record.NEEDS_WIDE
     elif period:

@@ -43,6 +43,7 @@ WORK = np.dtype(
         ("proportional", "i8"),  # mask: x' = x * g, so x keeps its relative accuracy however small it is
         ("invariant", "i8"),  # mask: x = 0 stays 0
         ("absent", "i8"),  # mask: 0 from the start of this orbit, and for good
+        ("recurs", "i8"),  # whether the last state came close to an earlier one
         ("start", "f8", MOST),
         ("size", "f8", MOST),  # the unit in which each variable's distances are measured
         ("peak", "f8", MOST),  # `size`, kept while Newton's method uses finer units

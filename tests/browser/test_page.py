@@ -1,4 +1,8 @@
+import io
+
+import numpy as np
 import pytest
+from PIL import Image
 
 from components.tabs import TABS
 from engine.models.files import built_in, built_in_names
@@ -34,7 +38,7 @@ def test_pictures_follow_a_drag_and_the_last_value_wins(dashboard):
     for share in (0.05, 0.1, 0.15):
         page.mouse.move(*dashboard.on_slider("param.alpha", share))
         dashboard.settle()
-        seen.add(dashboard.plot("series", "plot => plot.data[0].y.bdata"))
+        seen.add(page.locator(".card.graph").last.screenshot())
     page.mouse.move(*dashboard.on_slider("param.alpha", 0.4), steps=30)
     page.mouse.up()
     dashboard.settle()
@@ -100,9 +104,7 @@ def test_the_diagram_zooms_at_full_resolution_and_a_click_sets_the_parameter(das
     dashboard.click("diagram", 0.13, 0.4)
     assert dashboard.value("param.alpha") == pytest.approx(0.13, abs=2e-4)
     assert dashboard.verdict.startswith("Cycle of period 9")
-    marker = dashboard.plot(
-        "diagram", "plot => plot.layout.shapes.find(shape => shape.name === 'current').x0"
-    )
+    marker = dashboard.plot("diagram", "plot => plot._fullData.find(trace => trace.meta === 'current').x[0]")
     assert marker == dashboard.value("param.alpha")
 
     dashboard.press("Reset zoom")
@@ -128,3 +130,28 @@ def test_the_page_tries_again_after_a_failed_request(dashboard):
     dashboard.page.keyboard.press("Enter")
     dashboard.page.wait_for_selector("#status:has-text('not answering')")
     dashboard.page.wait_for_selector("#verdict:has-text('Steady state')")
+
+
+def test_a_picture_sketched_during_a_drag_is_the_one_that_plotly_draws(dashboard):
+    def shot():
+        picture = Image.open(io.BytesIO(dashboard.page.locator(".card.graph").first.screenshot()))
+        return np.array(picture.convert("L").reduce(4), dtype=float)
+
+    before = shot()
+    dashboard.page.mouse.move(*dashboard.on_slider("param.alpha", 0.02))
+    dashboard.page.mouse.down()
+    dashboard.page.mouse.move(*dashboard.on_slider("param.alpha", 0.045))
+    dashboard.settle()
+    assert dashboard.plot("portrait", "plot => plot.classList.contains('sketched')")
+    sketched, spans = (
+        shot(),
+        dashboard.plot("portrait", "({layout}) => [layout.xaxis.range, layout.yaxis.range]"),
+    )
+    dashboard.page.mouse.up()
+    dashboard.settle()
+    assert not dashboard.plot("portrait", "plot => plot.classList.contains('sketched')")
+    dashboard.plot(
+        "portrait", f"plot => Plotly.relayout(plot, {{'xaxis.range': {spans[0]}, 'yaxis.range': {spans[1]}}})"
+    )
+    drawn = shot()
+    assert np.abs(drawn - sketched).mean() < np.abs(drawn - before).mean() / 4

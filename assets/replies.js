@@ -24,10 +24,10 @@
   async function update(id, props) {
     const card = cardsShown.get(JSON.stringify(id));
     if (!card.sketched && card.text === JSON.stringify(props)) return;
-    const plot = trophic.moving && props.figure && trophic.plot(id.graph);
+    const plot = (trophic.moving || trophic.clicked) && props.figure && trophic.plot(id.graph);
     const ready = plot?._fullLayout?.meta?.serial === card.serial;
     card.sketched = null;
-    if (ready && (await trophic.sketch(plot, JSON.parse(card.text).figure, props.figure)) && trophic.moving) card.sketched = props;
+    if (ready && (await trophic.sketch(plot, JSON.parse(card.text).figure, props.figure))) card.sketched = props;
     else trophic.setProps(id, noted(id, props));
   }
 
@@ -77,6 +77,8 @@
     if (trophic.view.tab === view.tab) showTab(tab);
     trophic.showValues(reply, view);
     const unplaced = trophic.showErrors(reply.errors);
+    trophic.clicked = false;
+    if (!trophic.moving) setTimeout(() => trophic.moving || trophic.setMoving(false), 30);
     if (!reply.cards) trophic.setState("stale", unplaced || "Not updated: correct the marked value.");
     else trophic.setState(view === trophic.view ? "ready" : "working");
   };

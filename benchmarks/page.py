@@ -19,7 +19,12 @@ _WATCH = """event => {
     document.addEventListener(event, e => (window.clock = {from: e.timeStamp}), {capture: true});
     for (const plot of document.querySelectorAll(".js-plotly-plot"))
         for (const drawn of ["plotly_afterplot", "trophic_sketched"])
-            plot.on(drawn, () => requestAnimationFrame(() => (window.clock.to = performance.now())));
+            plot.on(drawn, () => {
+                const clock = window.clock;
+                if (clock[plot.parentNode.id]) return;  // only the first drawing of each graph counts
+                clock[plot.parentNode.id] = true;
+                requestAnimationFrame(() => (clock.to = performance.now()));
+            });
 }"""
 
 
@@ -66,6 +71,14 @@ def measure() -> Iterator[Figure]:
             "ms",
             at_most=300,
         )
+        dashboard.open_tab("Control")
+        spots = [
+            dashboard.pixel("region", 0.2 + 0.01 * turn, -0.2 + 0.002 * turn) for turn in range(GESTURES)
+        ]
+        delay = median_delay(
+            dashboard, "pointerup", lambda turn: dashboard.page.mouse.click(*spots[turn], delay=150)
+        )
+        yield Figure("click in the control region to its pictures, median", delay, "ms", at_most=200)
         for model in ("Allee and", "Fear", "Holling", "Logistic"):
             dashboard.choose("model", model)
             for tab in dashboard.page.get_by_role("tab").all_inner_texts():

@@ -31,6 +31,7 @@ class Field:
     logarithmic: bool = False
     clears: tuple[str, ...] = ()
     section: str = ""
+    changes: tuple[tuple[str, Any], ...] = ()  # what a button sets
 
 
 class Form:
@@ -107,15 +108,25 @@ class Form:
             return given
         return default
 
-    def button(self, label: str, clears: tuple[str, ...], hint: str = "") -> None:
-        """A button that returns fields to their defaults."""
-        self.fields.append(Field("", "button", label, hint, clears=clears, section=self._section))
+    def button(
+        self, label: str, clears: tuple[str, ...], hint: str = "", changes: Mapping[str, Any] | None = None
+    ) -> None:
+        """A button that returns fields to their defaults, and may set others."""
+        sets = tuple((changes or {}).items())
+        self.fields.append(
+            Field("", "button", label, hint, clears=clears, section=self._section, changes=sets)
+        )
 
-    def is_set(self, key: str) -> bool:
-        return key in self.view or key in self.presets
+    def peek(self, key: str, default: float) -> float:
+        """A number that is needed before its place in the form."""
+        return read_number(self.view.get(key, self.presets.get(key, default)), "The value")
+
+    def leave_presets(self, key: str, *prefixes: str) -> None:
+        """Drop the scenario's settings under `prefixes` if the visitor has left its choice for `key`."""
+        if self.values[key] != self.presets.get(key, self.values[key]):
+            self.forget_presets(*prefixes)
 
     def forget_presets(self, *prefixes: str) -> None:
-        """Drop the scenario's settings that belong to a choice which the visitor has left."""
         self.presets = {key: value for key, value in self.presets.items() if not key.startswith(prefixes)}
 
     def _ordered(self, key: str, ends: tuple[float, float]) -> tuple[float, float] | None:

@@ -16,7 +16,7 @@ from components.tabs import TABS
 from components.widgets import widgets
 from engine.errors import InputError
 
-_TOOLBAR_SECTIONS = ("", "more")
+_TOOLBAR_SECTIONS = ("", "second", "more")
 
 
 @dataclass(frozen=True)
@@ -71,10 +71,11 @@ def _controls(form: Form, scene: Scene, known: Mapping[str, Any]) -> dict[str, A
 
 
 def _toolbar(fields: list[Field], values: Mapping[str, Any]) -> list[Component]:
-    main, more = (
-        widgets((f for f in fields if f.section == section), values) for section in _TOOLBAR_SECTIONS
+    first, second, more = (
+        widgets((f for f in fields if f.section == name), values) for name in _TOOLBAR_SECTIONS
     )
-    return [*main, html.Details([html.Summary("More"), html.Div(more)], className="more")] if more else main
+    fold = [html.Details([html.Summary("More"), html.Div(more)], className="more")] if more else []
+    return [*first, *([html.Div(className="break"), *second] if second else []), *fold]
 
 
 def _behaviour(field: Field) -> dict[str, Any]:

@@ -25,7 +25,9 @@ def action(
 
 def _widget(field: Field, value: Any) -> Component:
     if field.widget == "button":
-        return action(field.label, clears=field.clears, title=field.hint or None, className="button")
+        return action(
+            field.label, dict(field.changes), field.clears, title=field.hint or None, className="button"
+        )
     props: dict[str, Any] = {"className": f"field field-{field.widget}", "data-field": field.key}
     error = html.Span(className="error", role="alert")
     if field.widget == "slider":

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from engine.attractor import Attractor
+from engine.control.design import Control
+from engine.control.laws import ControlMethod
 from engine.kinds import AttractorKind as Kind
 from engine.models.model import Model, Quantity
 from engine.models.printing import name_label
@@ -42,6 +44,12 @@ def titled(quantity: Quantity) -> str:
     """For an axis or a menu: the symbol and what it means."""
     symbol = name_label(quantity.name)
     return f"{symbol} ({quantity.meaning})" if quantity.meaning else symbol
+
+
+def gain_labels(design: Control) -> list[str]:
+    if design.method == ControlMethod.HYBRID:
+        return ["w"]
+    return [name_label(f"k{i + 1}") for i in range(len(design.target))]
 
 
 def species(model: Model, name: str) -> str:

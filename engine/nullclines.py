@@ -20,7 +20,7 @@ def nullclines(model: Model, values: Floats, window: Window) -> list[Floats]:
     return [zero_curve(lambda points, i=i: function(points, values)[..., i], window) for i in range(2)]  # type: ignore[misc]
 
 
-def zero_curve(function: Callable[[Floats], Floats], window: Window) -> Floats:
+def zero_curve(function: Callable[[Floats], Floats], window: Window, continuous: bool = False) -> Floats:
     """The zeros of a function of (..., 2) points by marching squares, with NaN rows between the pieces."""
     xs, ys = (np.linspace(*ends, _GRID) for ends in window)
     heights = np.ma.masked_invalid(function(np.stack(np.meshgrid(xs, ys), axis=-1)))
@@ -28,6 +28,8 @@ def zero_curve(function: Callable[[Floats], Floats], window: Window) -> Floats:
     if not pieces:
         return np.empty((0, 2))
     points = np.concatenate([np.vstack([piece, [np.nan, np.nan]]) for piece in pieces])
+    if continuous:
+        return points
 
     # The sign also changes across a pole or a jump, but there the slope nearby runs against the change.
     cell = np.diag([xs[1] - xs[0], ys[1] - ys[0]])

@@ -74,11 +74,18 @@ def sweep(
     starts = (
         _followed(model, state, values, transient) if follow else np.broadcast_to(state, (len(varied), n))
     )
+    return sweep_rows(model, name, starts, values, transient, steps, keep)
 
+
+def sweep_rows(
+    model: Model, name: str, starts: Floats, values: Floats, transient: int, steps: int, keep: int
+) -> Sweep:
+    """`sweep`, for a checked row of `starts` and `values` per orbit."""
+    n = len(model.variables)
     verdicts, states = judge_orbits(model, starts, values, transient, steps, keep)
     return Sweep(
         parameter=name,
-        values=varied,
+        values=values[:, model.parameter_names.index(name)].copy(),
         codes=verdicts["kind"].copy(),
         period=verdicts["period"].copy(),
         lyapunov=verdicts["lyapunov"][:, :n].copy(),

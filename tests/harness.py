@@ -95,6 +95,10 @@ class Dashboard:
             self.page.wait_for_function(_SETTLED, timeout=PATIENCE_MS)
         assert self.page.get_attribute("body", "data-state") == state, self.page.inner_text("main")
 
+    def show(self, view):
+        self.page.evaluate("view => trophic.replace(view)", view)
+        self.settle()
+
     def field(self, key):
         return self.page.locator(f'[data-field="{key}"]')
 

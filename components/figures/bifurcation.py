@@ -40,7 +40,7 @@ def rasterised(model: Model, sweep: Sweep, zooms: dict[int, Span | None]) -> Dia
     images = {}
     for i, zoom in zooms.items():
         states = np.ascontiguousarray(sweep.states[order, :, i])
-        span = zoom or _state_span(states, model.populations)
+        span = zoom or state_span(states, model.populations)
         images[i] = column_density(states, style.SERIES[i], _edges(sweep), span, _ROWS // min(len(zooms), 2))
     return Diagram(replace(sweep, states=sweep.states[:, :0].copy()), images)
 
@@ -139,7 +139,7 @@ def exponent_span(exponents: Floats) -> Span:
     return style.round_span([low, finite.max(), -0.005, 0.005])
 
 
-def _state_span(states: Floats, populations: bool) -> Span:
+def state_span(states: Floats, populations: bool) -> Span:
     lows, highs = states.min(axis=1), states.max(axis=1)
     if not (alive := np.isfinite(highs)).any():
         return 0.0, 1.0

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageColor
 
-from components.figures.style import Span, Trace
+from components.figures.style import Span, Trace, blend
 from engine.checks import Floats
 
 
@@ -35,13 +35,19 @@ class Raster:
         }
 
 
-def indexed(indices: NDArray[np.integer], colours: Sequence[str], x: Span, y: Span) -> Raster:
+def indexed(indices: NDArray[np.integer | np.bool_], colours: Sequence[str], x: Span, y: Span) -> Raster:
     """Each cell in the colour that its index names. A colour may have an alpha part."""
     image = Image.fromarray(indices.astype(np.uint8))
     image.putpalette([part for colour in colours for part in (*ImageColor.getrgb(colour), 255)[:4]], "RGBA")
     file = io.BytesIO()
     image.save(file, "PNG", compress_level=1, compress_type=zlib.Z_RLE)
     return Raster(file.getvalue(), (indices.shape[0], indices.shape[1]), x, y)
+
+
+def shaded(values: Floats, stops: Sequence[str], limits: Span, x: Span, y: Span) -> Raster:
+    """Each cell in its shade of a scale through `stops`; NaN is left clear."""
+    levels = np.clip(_bins(values, limits, 127), 1, 127)
+    return indexed(np.where(np.isnan(values), 0, levels), ["#00000000", *blend(stops, 127)], x, y)
 
 
 def column_density(values: Floats, colour: str, x: Span, y: Span, rows: int) -> Raster:

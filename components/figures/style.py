@@ -2,11 +2,13 @@
 
 import base64
 import math
+from collections.abc import Sequence
 from html import escape
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
+from PIL import ImageColor
 
 from components.words import titled
 from engine.checks import Floats
@@ -130,6 +132,44 @@ def markers(
 def swatch(colour: str, name: str, symbol: str = "square") -> Trace:
     """A legend entry for something that is drawn as an image."""
     return markers(([np.nan], [np.nan]), colour, name, 10, symbol)
+
+
+def blend(stops: Sequence[str], count: int) -> list[str]:
+    """`count` colours that run evenly through the `stops`."""
+    channels = np.array([ImageColor.getrgb(stop) for stop in stops]).T
+    mixed = [
+        np.interp(np.linspace(0, 1, count), np.linspace(0, 1, len(stops)), channel) for channel in channels
+    ]
+    return ["#{:02x}{:02x}{:02x}".format(*colour) for colour in np.rint(mixed).astype(int).T]
+
+
+def colour_bar(stops: Sequence[str], span: Span, title: str, **options: Any) -> Trace:
+    """The key to an image that is shaded through `stops`."""
+    bar = {
+        "title": {"text": title, "side": "right"},
+        "thickness": 11,
+        "outlinewidth": 0,
+        "xpad": 6,
+        "ypad": 0,
+        **options,
+    }
+    scale = [[i / (len(stops) - 1), stop] for i, stop in enumerate(stops)]
+    marker = {"color": [span[0]], "cmin": span[0], "cmax": span[1], "colorscale": scale, "colorbar": bar}
+    return _scatter(([np.nan], [np.nan]), "") | {"mode": "markers", "marker": marker}
+
+
+def scene(titles: Sequence[str]) -> dict[str, Any]:
+    """The axes of a three-dimensional figure. The camera stays where the visitor turned it."""
+    axes = {
+        f"{letter}axis": {"title": {"text": title}, "gridcolor": MUTED, "zeroline": False}
+        for letter, title in zip("xyz", titles, strict=True)
+    }
+    return {
+        **axes,
+        "aspectmode": "cube",
+        "uirevision": "kept",
+        "camera": {"eye": {"x": 1.75, "y": -1.75, "z": 0.95}, "center": {"z": -0.15}},
+    }
 
 
 def hovering(texts: list[str]) -> dict[str, Any]:

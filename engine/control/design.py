@@ -1,74 +1,250 @@
 """Control of a fixed point: whether it can be done, and with which gains."""
 
-from dataclasses import dataclass, field
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import TypeAlias
 
 import numpy as np
 
-from engine.checks import MAX_STEPS, MAX_VARIABLES, Floats, Numbers, finite_array, whole
+from engine.checks import MAX_STEPS, MAX_VARIABLES, Floats, Numbers, finite, finite_array, whole
+from engine.control import gains as choose
 from engine.control.laws import ControlMethod, Loop, closed_loop
+from engine.control.linear import LinearLoop, linear_loop, push
 from engine.control.placement import Placement
 from engine.control.run import ControlRun, simulate
+from engine.control.targets import candidates, chosen_target
 from engine.errors import InputError, unknown_name
-from engine.fixed_points import fixed_points_at
-from engine.models.model import Model, Params, Start, parameter_values, start_values, variable_index
-from engine.multipliers import Complexes, FixedPointKind, multipliers_of
+from engine.fixed_points import FixedPoint, fixed_points_at
+from engine.models.model import (
+    Model,
+    Params,
+    Start,
+    parameter_index,
+    parameter_values,
+    start_values,
+    variable_index,
+)
+from engine.multipliers import Complexes, multipliers_of
+
+Gains: TypeAlias = Numbers | float
+
+
+@dataclass(frozen=True, eq=False)
+class Plant:
+    """What a design was made for, and its linearisation."""
+
+    model: Model
+    values: Floats
+    linear: LinearLoop
+    box: Floats  # a row (low, high) per gain, around the stable ones
 
 
 @dataclass(frozen=True, eq=False)
 class Control:
-    """A control law around the fixed point `target`."""
+    """One control law around the fixed point `target`. There is one gain per variable; hybrid has one weight.
+
+    `controllable` is Kalman's test for feedback and OGY, with `rank`; for the other two it says whether any
+    gains stabilise. `note` explains a failure. `best` are the fastest gains, or None if none are stable.
+    In the plane, feedback and OGY are stable inside `triangle`, where a k1 + b k2 + c > 0 for each row of
+    `sides` (multiplier +1, multiplier -1, determinant 1). Hybrid is stable for weights in `interval`.
+    """
 
     method: ControlMethod
     via: str | None
     target: Floats
     controllable: bool
-    triangle: Floats | None
     best: Floats | None
-    _loop: Loop = field(repr=False)
-    _values: Floats = field(repr=False)
-    _placement: Placement = field(repr=False)
+    _plant: Plant = field(repr=False)
+    note: str = ""
+    rank: int | None = None
+    triangle: Floats | None = None
+    sides: Floats | None = None
+    interval: tuple[float, float] | None = None
 
-    def multipliers(self, gains: Numbers) -> Complexes:
+    def multipliers(self, gains: Gains) -> Complexes:
         """The multipliers of the target under these gains, largest modulus first."""
-        return multipliers_of(self._placement.jacobian - np.outer(self._placement.push, self._checked(gains)))
+        return multipliers_of(self._plant.linear.jacobian(self._checked(gains)))
 
-    def run(self, gains: Numbers, start: Start = None, *, steps: int = 200) -> ControlRun:
-        """Simulate the nonlinear loop for `steps` states."""
-        values = np.concatenate([self._values, self._checked(gains), self.target])
-        return simulate(
-            self._loop, values, start_values(self._loop.model, start), whole(steps, "steps", 1, MAX_STEPS)
+    def smallest(self, rate: float) -> Floats:
+        """The gentlest gains under which small errors shrink by the factor `rate` per step, or faster."""
+        rate = finite(rate, "rate")
+        if not 0 < rate < 1:
+            raise InputError(
+                "The rate is the factor by which errors shrink per step: above 0 and below 1.", "rate"
+            )
+        if self.best is None:
+            raise InputError(self.note, "rate")
+        if (fastest := float(self._plant.linear.radius(self.best))) > rate:
+            raise InputError(f"No gains reach the rate {rate:g}; the fastest reach {fastest:.4g}.", "rate")
+        return choose.gentlest(self._plant.linear, neutral_gains(self), self.best, rate, self._plant.box)
+
+    def model(self, gains: Gains) -> Model:
+        """The controlled map, for any other analysis. Its defaults are these parameters, gains and target."""
+        controlled = loop_of(self).model
+        defaults = zip(controlled.parameters, loop_values(self, self._checked(gains)).tolist(), strict=True)
+        return replace(
+            controlled, parameters=tuple(replace(quantity, default=value) for quantity, value in defaults)
         )
 
-    def _checked(self, gains: Numbers) -> Floats:
-        checked = finite_array(gains, "gains", MAX_VARIABLES)
-        if len(checked) != len(self.target):
-            raise InputError(f"gains needs {len(self.target)} values, one per variable.", "gains")
+    def run(
+        self, gains: Gains, start: Start = None, *, steps: int = 200, on: int = 0, cap: float | None = None
+    ) -> ControlRun:
+        """Simulate the nonlinear loop for `steps` states, with control switched on at step `on`.
+
+        With a `cap`, the control waits whenever it would need more effort than that, as in the original OGY method.
+        """
+        checked, steps = self._checked(gains), whole(steps, "steps", 1, MAX_STEPS)
+        limit = math.inf if cap is None else finite(cap, "cap")
+        if limit <= 0:
+            raise InputError("The cap must be above 0. Leave it out for no cap.", "cap")
+        values, state = np.append(loop_values(self, checked), limit), start_values(self._plant.model, start)
+        stable = bool(self._plant.linear.radius(checked) < 1)
+        return simulate(loop_of(self), values, state, steps, whole(on, "on", 0, steps - 1), stable)
+
+    def _checked(self, gains: Gains) -> Floats:
+        checked = finite_array([gains] if np.isscalar(gains) else gains, "gains", MAX_VARIABLES)
+        if self.method == ControlMethod.HYBRID:
+            if len(checked) != 1 or not 0 < checked[0] <= 1:
+                raise InputError("Hybrid control has one weight, above 0 and at most 1.", "gains")
+        elif len(checked) != len(self.target):
+            raise InputError(f"gains needs one value per variable, {len(self.target)} in all.", "gains")
         return checked
 
 
 def control(
-    model: Model, params: Params = None, method: str = "feedback", *, via: str | None = None
+    model: Model,
+    params: Params = None,
+    method: str = "feedback",
+    *,
+    via: str | None = None,
+    target: Numbers | FixedPoint | None = None,
 ) -> Control:
-    """State feedback on the equation of the variable `via`, around the unstable coexistence point."""
+    """Design `feedback`, `ogy`, `hybrid` or `exponential` control of a fixed point.
+
+    `via` is the variable whose equation gets the feedback, or the parameter that OGY moves; by default the
+    first that works. `target` is a feasible fixed point; by default the unstable coexistence point.
+    """
     values = parameter_values(model, params)
-    if method not in list(ControlMethod):
+    if not isinstance(method, str) or method not in list(ControlMethod):
         raise unknown_name("method", method, ControlMethod, "method")
-    via = model.variable_names[0] if via is None else via
-    push = np.eye(len(model.variables))[variable_index(model, via, "via")]
-    points = [point for point in fixed_points_at(model, values) if point.feasible and point.smooth]
-    if not points:
-        raise InputError("There is no feasible fixed point to steer to at these parameters.", "target")
-    target = max(points, key=lambda point: (np.count_nonzero(point.state), point.kind != FixedPointKind.SINK))
-    placement, n = Placement(target.jacobian, push), len(push)
-    controllable = placement.rank == n
-    return Control(
-        ControlMethod(method),
-        via,
-        target.state,
-        controllable,
-        placement.triangle() if controllable and n == 2 else None,
-        placement.gains_for([0.0] * n) if controllable else None,
-        closed_loop(model, ControlMethod(method), via),
-        values,
-        placement,
+    point = chosen_target(candidates(model, fixed_points_at(model, values)), target)
+    return design(model, values, ControlMethod(method), via, point)
+
+
+def design(
+    model: Model, values: Floats, method: ControlMethod, via: str | None, target: FixedPoint
+) -> Control:
+    if method in (ControlMethod.FEEDBACK, ControlMethod.OGY):
+        return _single_input(model, values, method, via, target)
+    if via is not None:
+        raise InputError(f"{method.capitalize()} control acts on every equation, so it takes no via.", "via")
+    linear = linear_loop(model, method, None, target.state, values)
+    if method == ControlMethod.HYBRID:
+        plant = Plant(model, values, linear, np.array([[0.0, 1.0]]))
+        limit = min(1.0, choose.hybrid_limit(target.multipliers))
+        if limit > 0:
+            return Control(
+                method,
+                None,
+                target.state,
+                True,
+                choose.fastest_weight(linear, limit),
+                plant,
+                interval=(0.0, limit),
+            )
+        worst = max(target.multipliers, key=lambda multiplier: multiplier.real)
+        which = (
+            "a multiplier whose real part is 1 or more" if worst.imag else "a real multiplier of 1 or more"
+        )
+        note = (
+            f"Hybrid control cannot stabilise {which}, and this target has {_listed([worst])}. "
+            "The weight only pulls multipliers towards 1."
+        )
+        return Control(method, None, target.state, False, None, plant, note)
+
+    plant = Plant(model, values, linear, choose.exponential_box(target.jacobian, target.state))
+    best = choose.fastest_exponential(linear, target.state)
+    if (radius := linear.radius(best)) < 1:
+        return Control(method, None, target.state, True, best, plant)
+    finding = (
+        "No exponential gains stabilise"
+        if len(best) <= 2
+        else "A search found no exponential gains that stabilise"
+    )
+    reason = (
+        "the variables drive each other too strongly"
+        if target.state.all()
+        else "it has no hold on a variable that is 0"
+    )
+    note = f"{finding} this target: {reason}. The least spectral radius is {radius:.4g}."
+    return Control(method, None, target.state, False, None, plant, note)
+
+
+def _single_input(
+    model: Model, values: Floats, method: ControlMethod, via: str | None, target: FixedPoint
+) -> Control:
+    is_ogy, n = method == ControlMethod.OGY, len(target.state)
+    if via is not None:
+        (parameter_index if is_ogy else variable_index)(model, via, "via")
+    elif is_ogy and not model.parameters:
+        raise InputError("OGY control moves a parameter, and this model has none.", "via")
+    names = model.parameter_names if is_ogy else model.variable_names
+    pushes = {name: push(model, method, name, target.state, values) for name in names}
+    placements = {name: Placement(target.jacobian, b) for name, b in pushes.items() if np.isfinite(b).all()}
+    via = via or max(placements, key=lambda name: placements[name].rank, default=names[0])
+    if via not in placements:
+        raise InputError(
+            f"The map has no derivative with respect to {via} here. Choose another parameter.", "via"
+        )
+    placement = placements[via]
+    corners, best = placement.corners(), placement.gains_for([0.0] * placement.rank)
+    box = np.column_stack([corners.min(axis=0), corners.max(axis=0)])
+    plant = Plant(model, values, linear_loop(model, method, via, target.state, values), box)
+    if placement.rank == n:
+        triangle, sides = (corners, placement.sides()) if n == 2 else (None, None)
+        return Control(method, via, target.state, True, best, plant, rank=n, triangle=triangle, sides=sides)
+
+    stable = np.abs(placement.stuck).max() < 1
+    cause = (
+        f"the multiplier {_listed(placement.stuck)} cannot be moved"
+        if placement.rank
+        else f"changing {via} does not move the target"
+    )
+    working = [name for name, other in placements.items() if other.rank == n]
+    note = (
+        f"{'OGY through' if is_ogy else 'Feedback on'} {via} has rank {placement.rank} of {n}: {cause}. "
+        + ("What cannot be moved is stable already. " if stable else "")
+        + (
+            f"These have full rank: {', '.join(working)}."
+            if working
+            else "No other choice has full rank either."
+        )
+    )
+    return Control(method, via, target.state, False, best if stable else None, plant, note, placement.rank)
+
+
+def loop_of(design: Control) -> Loop:
+    return closed_loop(plant_of(design).model, design.method, design.via)
+
+
+def plant_of(design: Control) -> Plant:
+    return design._plant
+
+
+def loop_values(design: Control, gains: Floats) -> Floats:
+    """The parameter values of the controlled map."""
+    return np.concatenate([plant_of(design).values, gains, design.target])
+
+
+def neutral_gains(design: Control) -> Floats:
+    """The gains under which the map runs free."""
+    return np.ones(1) if design.method == ControlMethod.HYBRID else np.zeros(len(design.target))
+
+
+def _listed(multipliers: Sequence[complex] | Complexes) -> str:
+    return ", ".join(
+        f"{m.real:.4g} ± {abs(m.imag):.4g}i" if m.imag else f"{m.real:.4g}"
+        for m in multipliers
+        if m.imag >= 0
     )

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from engine.checks import Floats
+from engine.multipliers import Complexes, multipliers_of
 
 _RANK_TOLERANCE = 1e-9
 
@@ -30,9 +31,12 @@ class Placement:
         return np.array(free), np.array(rows)
 
     @cached_property
-    def rank(self) -> int:
-        """Of Kalman's matrix [b, J b, ...], after balancing, so that the variables' units do not matter."""
-        from scipy.linalg import matrix_balance  # slow to import
+    def stuck(self) -> Complexes:
+        """The multipliers that no gain moves: those of J outside the span of b, J b, ..., found by Arnoldi's method.
+
+        J is balanced first, so that the variables' units do not matter.
+        """
+        from scipy.linalg import matrix_balance, null_space  # slow to import
 
         balanced, scaling = matrix_balance(self.jacobian, permute=False)
         basis: list[Floats] = []
@@ -44,13 +48,29 @@ class Placement:
                 break
             basis.append(vector / length)
             vector, size = balanced @ basis[-1], float(np.linalg.norm(balanced))
-        return len(basis)
+        rest = null_space(np.array(basis)) if basis else np.eye(len(self.push))
+        return multipliers_of(rest.T @ balanced @ rest)
+
+    @property
+    def rank(self) -> int:
+        """Of Kalman's controllability matrix."""
+        return len(self.push) - len(self.stuck)
 
     def gains_for(self, multipliers: list[float]) -> Floats:
-        """The gains that put the multipliers there. Needs full rank."""
+        """The smallest gains that put the `rank` movable multipliers there."""
         free, matrix = self.affine
-        return np.linalg.solve(matrix, np.poly(multipliers)[1:] - free)
+        wanted = np.poly([*multipliers, *self.stuck]).real[1:] - free
+        if not len(self.stuck):
+            return np.linalg.solve(matrix, wanted)
+        left, spectrum, right = np.linalg.svd(matrix)
+        return right[: self.rank].T @ (left[:, : self.rank].T @ wanted / spectrum[: self.rank])
 
-    def triangle(self) -> Floats:
-        """In the plane: the vertices of the stable gains, where the multipliers are (1, 1), (1, -1), (-1, -1)."""
-        return np.array([self.gains_for(corner) for corner in ([1.0, 1.0], [1.0, -1.0], [-1.0, -1.0])])
+    def corners(self) -> Floats:
+        """The gains whose movable multipliers are all +1 or -1. Their simplex holds every stable gain."""
+        return np.array([self.gains_for([1.0] * (self.rank - k) + [-1.0] * k) for k in range(self.rank + 1)])
+
+    def sides(self) -> Floats:
+        """In the plane: rows (a, b, c), with a k1 + b k2 + c > 0 inside the triangle."""
+        free, matrix = self.affine
+        conditions = np.array([[1, 1], [-1, 1], [0, -1]])  # Jury's
+        return np.column_stack([conditions @ matrix, 1 + conditions @ free])

@@ -16,9 +16,16 @@ def browser():
         yield running
 
 
+@pytest.fixture(scope="package")
+def shared_page(browser, server):
+    return Dashboard(browser, server.url)
+
+
 @pytest.fixture
-def dashboard(browser, server):
-    page = Dashboard(browser, server.url)
-    yield page
-    page.close()
-    assert page.problems == []
+def dashboard(shared_page):
+    """The first screen. Loading the page takes seconds, so one page is put back to it for each test."""
+    shared_page.page.mouse.up()
+    shared_page.show({"tab": "phase"})
+    yield shared_page
+    problems, shared_page.problems[:] = list(shared_page.problems), []
+    assert problems == []

@@ -1,0 +1,75 @@
+"""The closed loop, linearised at its target. For every law it is affine in the gains."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.checks import Floats
+from engine.control.laws import ControlMethod
+from engine.kernels.functions import Function
+from engine.kernels.library import KEPT, linearise
+from engine.models.calculus import jacobian
+from engine.models.model import Model
+from engine.multipliers import multipliers_of
+
+
+@dataclass(frozen=True, eq=False)
+class LinearLoop:
+    """The Jacobian is base + sum of gain j times slopes[j]. Leading axes, if any, run over several targets."""
+
+    base: Floats
+    slopes: Floats
+
+    def jacobian(self, gains: ArrayLike) -> Floats:
+        return self.base + np.einsum("...j,...jab->...ab", np.asarray(gains, dtype=float), self.slopes)
+
+    def radius(self, gains: ArrayLike) -> Floats:
+        """The spectral radius, for gains of shape (..., number of gains)."""
+        matrices = self.jacobian(gains)
+        if matrices.shape[-1] != 2:
+            return np.abs(multipliers_of(matrices)[..., 0])
+        a, b, c, d = (matrices[..., i, j] for i in range(2) for j in range(2))
+        with np.errstate(over="ignore", invalid="ignore"):
+            mean, gap = np.abs(a + d) / 2, ((a - d) / 2) ** 2 + b * c
+            return np.where(gap < 0, np.sqrt(mean**2 + np.abs(gap)), mean + np.sqrt(np.abs(gap)))
+
+
+def linear_loop(
+    model: Model, method: ControlMethod, via: str | None, targets: Floats, values: Floats
+) -> LinearLoop:
+    free = linearise(model, targets, values)[1]
+    identity = np.eye(free.shape[-1])
+    if method == ControlMethod.HYBRID:
+        return LinearLoop(np.broadcast_to(identity, free.shape), (free - identity)[..., None, :, :])
+    if method == ControlMethod.EXPONENTIAL:
+        return LinearLoop(free, -np.einsum("...j,ja,jb->...jab", targets, identity, identity))
+    return LinearLoop(
+        free, -np.einsum("...a,jb->...jab", push(model, method, str(via), targets, values), identity)
+    )
+
+
+def push(model: Model, method: ControlMethod, via: str, targets: Floats, values: Floats) -> Floats:
+    """The direction in which a single input moves the state."""
+    n = targets.shape[-1]
+    if method == ControlMethod.FEEDBACK:
+        return np.broadcast_to(np.eye(n)[model.variable_names.index(via)], targets.shape)
+    results = _sensitivities(model)(targets, values).reshape(*targets.shape[:-1], -1, n, n + 1)
+    own = results[..., model.parameter_names.index(via), :, :]
+    # A sensitivity that vanishes at the target comes out as the target's rounding error times its slope.
+    noise = 1e-11 * np.einsum("...ij,...j->...i", np.abs(own[..., 1:]), np.abs(targets))
+    return np.where(np.abs(own[..., 0]) <= noise, 0.0, own[..., 0])
+
+
+@lru_cache(KEPT)
+def _sensitivities(model: Model) -> Function:
+    """For each parameter and equation: dF/dp, then its gradient in the state."""
+    by_parameter = [
+        entry
+        for column in zip(*jacobian(model.equations, model.parameter_symbols), strict=True)
+        for entry in column
+    ]
+    rows = zip(by_parameter, jacobian(by_parameter, model.state_symbols), strict=True)
+    outputs = [entry for first, gradient in rows for entry in (first, *gradient)]
+    return Function((model.state_symbols, model.parameter_symbols), outputs)

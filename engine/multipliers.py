@@ -1,14 +1,14 @@
 """Multipliers, and the type of fixed point or cycle that they make."""
 
 from enum import StrEnum
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from engine.checks import Floats
 
-Complexes: TypeAlias = NDArray[np.complex128]
+Complexes: TypeAlias = NDArray[Any]  # complex, or real where all are
 
 # A multiplier this close to the unit circle is on it.
 CIRCLE_TOLERANCE = 1e-10

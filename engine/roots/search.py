@@ -27,15 +27,14 @@ class Roots:
     singular: NDArray[np.bool_]
 
 
-def find_roots(model: Model, values: Floats, effort: float = 1.0) -> Roots:
+def find_roots(model: Model, values: Floats, effort: float = 1.0, rounds: int = 2) -> Roots:
     """Search each face of the invariant axes in turn; then again at the scale of each root found there."""
     n, unit = len(model.variables), units(model)
     parts = []
     for face in residuals(model).faces():
         count = max(1, int(effort * _STARTS[n - len(face)]))
         first = _solve(model, values, face, unit * spread(count, n, (1.0, 3.0, 10.0)))
-        scales = _distinct(first).states[:8]
-        if len(scales) and len(face) < n:
+        if rounds > 1 and len(face) < n and len(scales := _distinct(first).states[:8]):
             around = (np.abs(scales) + 1e-9 * unit)[:, None] * spread(max(1, count // 8), n, (0.3, 1.5))
             parts += [first, _solve(model, values, face, around.reshape(-1, n))]
         else:

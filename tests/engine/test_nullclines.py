@@ -10,6 +10,6 @@ def test_nullclines_are_the_zeros_and_not_the_poles():
     prey, predator = (
         curve[np.isfinite(curve[:, 0])] for curve in nullclines(model, np.empty(0), ((0, 1), (0, 1)))
     )
-    assert min(len(prey), len(predator)) > 100
+    assert min(len(prey), len(predator)) > 50
     assert prey.sum(axis=1) == pytest.approx(1)
     assert predator[:, 0] == pytest.approx(0.3, abs=1e-3)

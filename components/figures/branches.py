@@ -1,0 +1,79 @@
+"""Branches and bifurcation points, drawn over the bifurcation diagram."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from components.bifurcation_words import KIND_TITLES, title
+from components.figures import style
+from components.figures.bifurcation import Diagram
+from components.figures.style import Trace
+from engine.checks import Floats
+from engine.continuation.results import Bifurcation, Bifurcations, Branch
+
+_LABEL_WIDTH = 0.011  # of the axis, per letter
+
+
+def branch_overlay(
+    found: Bifurcations, diagram: Diagram, longest: int
+) -> tuple[list[Trace], list[dict[str, Any]]]:
+    """Traces and labels for periods up to `longest`. A point carries the change that a click on it makes."""
+    branches = [branch for branch in found.branches if branch.period <= longest]
+    events = [event for event in found if event.period <= longest]
+    name, traces = diagram.sweep.parameter, []
+    for place, variable in enumerate(diagram.images):
+        on = {"yaxis": f"y{style.panel(place)}", "showlegend": place == 0}
+        traces += [
+            style.line(_strokes(branches, variable, True).T, style.INK, "stable", 1.3, **on),
+            style.line(
+                _strokes(branches, variable, False).T, style.INK, "unstable", 1, "dash", opacity=0.7, **on
+            ),
+            style.markers(
+                ([event.value for event in events], [event.state[variable] for event in events]),
+                style.INK,
+                "bifurcation",
+                9,
+                "diamond",
+                customdata=[{"changes": {f"param.{name}": event.value}} for event in events],
+                **style.hovering([f"{title(event)} at {event.value:.7g}" for event in events]),
+                **on,
+            ),
+        ]
+    return traces, _labels(events, diagram)
+
+
+def _strokes(branches: Sequence[Branch], variable: int, stable: bool) -> Floats:
+    """Points (value, state) of the stable or the unstable stretches, with NaN rows between strokes."""
+    strokes = [np.empty((0, 2))]
+    for branch in branches:
+        edges = np.flatnonzero(np.diff(np.concatenate([[0], branch.stable == stable, [0]])))
+        for first, last in edges.reshape(-1, 2):
+            rows = np.append(np.arange(first, last, 1 + (branch.period > 2)), last)
+            for states in branch.states[rows, :, variable].T:
+                strokes += [np.column_stack([branch.values[rows], states]), np.full((1, 2), np.nan)]
+    return np.concatenate(strokes)
+
+
+def _labels(events: Sequence[Bifurcation], diagram: Diagram) -> list[dict[str, Any]]:
+    """Low periods first; a label that would overlap an earlier one is left to the hover."""
+    variable, image = next(iter(diagram.images.items()))
+    labels, taken = [], list[tuple[float, float, float]]()
+    for event in events:
+        text = KIND_TITLES[event.kind] + f" ({event.period})" * (event.period > 1)
+        x, y = (
+            (value - low) / (high - low)
+            for value, (low, high) in ((event.value, image.x), (event.state[variable], image.y))
+        )
+        half = len(text) * _LABEL_WIDTH / 2
+        if 0 <= y <= 1 and all(abs(x - u) > half + width or abs(y - v) > 0.14 for u, v, width in taken):
+            taken.append((x, y, half))
+            anchor = "left" if x < half else "right" if x > 1 - half else "center"
+            place = {
+                "yshift": 15 if y < 0.88 else -15,
+                "xanchor": anchor,
+                "bgcolor": style.PAPER,
+                "opacity": 0.9,
+            }
+            labels.append(style.note(text, event.value, float(event.state[variable]), **place))
+    return labels

@@ -1,0 +1,70 @@
+"""The bifurcations of fixed points and cycles along one parameter."""
+
+import numpy as np
+
+from engine.checks import Floats, interval, pair
+from engine.continuation.results import Bifurcations
+from engine.continuation.survey import Survey
+from engine.models.model import Model, Params, Start, parameter_index, parameter_values, start_values
+from engine.roots.search import find_roots, units
+from engine.sweep import sweep_rows
+
+LONGEST_LANDED_PERIOD = 128
+# Where in the range fixed points are searched for. The first three serve ranges over several decades.
+_SEED_SHARES = np.concatenate([[1.3e-4, 1.3e-3, 0.013], (np.arange(14) + 0.47) / 14, [0.999]])
+_SWEEP_VALUES = 300
+
+
+def bifurcations(
+    model: Model, params: Params = None, start: Start = None, *, over: tuple[str, tuple[float, float]]
+) -> Bifurcations:
+    """Follow every branch over `over=(name, (low, high))` by pseudo-arclength continuation, and list its bifurcations.
+
+    The branches are those of the fixed points, of their period-doubling cascades, and of the cycles that orbits
+    from `start` land on. For populations, only feasible ones count. docs/bifurcations.md has the conventions.
+    """
+    name, ends = pair(over, "over", "(name, (low, high))")
+    column, span = parameter_index(model, name, "over"), interval(ends, f"The range of {name}", "over")
+    values, state = parameter_values(model, params, varied=(name,)), start_values(model, start)
+
+    def rows(varied: Floats) -> Floats:
+        table = np.tile(values, (len(varied), 1))
+        table[:, column] = varied
+        return table
+
+    seeds, continuum = [], False
+    for row in rows(span[0] + _SEED_SHARES * (span[1] - span[0])):
+        roots = find_roots(model, row, 0.3, rounds=1)
+        continuum |= bool(roots.singular.sum() > 3)
+        seeds += [(root, float(row[column])) for root in roots.states[~roots.singular]]
+    survey = Survey(model, values, column, span, typical_sizes(model, np.array([root for root, _ in seeds])))
+    for root, value in sorted(seeds, key=lambda seed: np.count_nonzero(seed[0])):
+        survey.add_cycle(root[None], value)
+
+    varied = np.linspace(*span, _SWEEP_VALUES)
+    starts = np.broadcast_to(state, (len(varied), len(state)))
+    landed = sweep_rows(
+        model, name, starts, rows(varied), 1500, 2 * LONGEST_LANDED_PERIOD, LONGEST_LANDED_PERIOD
+    )
+    for i in np.argsort(landed.period, kind="stable"):
+        if 0 < landed.period[i] <= LONGEST_LANDED_PERIOD and landed.lyapunov[i, 0] < -1e-9:
+            survey.add_cycle(landed.states[i, -landed.period[i] :], float(varied[i]))
+
+    branches = survey.branches()
+    notes = ["Some fixed points are not isolated, and those were not followed."] * continuum + survey.notes
+    if not branches and not continuum:
+        notes.append("No fixed point or cycle was found on this range.")
+    result = Bifurcations(
+        sorted(survey.events, key=lambda event: (event.period, event.value)), " ".join(notes)
+    )
+    result.branches = branches
+    return result
+
+
+def typical_sizes(model: Model, states: Floats) -> Floats:
+    """Each variable's median size among the states where it is not 0: its unit of length along a branch."""
+    sizes = units(model)
+    for i, column in enumerate(np.abs(states.reshape(-1, len(sizes))).T):
+        if (column > 1e-12 * sizes[i]).any():
+            sizes[i] = np.median(column[column > 1e-12 * sizes[i]])
+    return sizes

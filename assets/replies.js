@@ -6,7 +6,7 @@
   let serial = 0;
   trophic.shapes = {};
 
-  /** `state` is working, waiting, stale or ready. The stylesheet dims a picture that is not current. */
+  /** `state` is working, waiting, refining, stale or ready. The stylesheet dims a picture that is not current. */
   trophic.setState = function (state, message = "") {
     document.body.dataset.state = state;
     document.getElementById("status").textContent = message;
@@ -80,7 +80,9 @@
     trophic.clicked = false;
     if (!trophic.moving) setTimeout(() => trophic.moving || trophic.setMoving(false), 30);
     if (!reply.cards) trophic.setState("stale", unplaced || "Not updated: correct the marked value.");
-    else trophic.setState(view === trophic.view ? "ready" : "working");
+    else if (view !== trophic.view) trophic.setState("working");
+    else if (reply.unfinished && !trophic.moving) trophic.setState("refining", reply.unfinished);
+    else trophic.setState("ready");
   };
 
   trophic.listeners.push((view) => view.tab && showTab(view.tab));

@@ -3,37 +3,47 @@
   const RETRY_MS = [300, 700, 1500, 3000];
   const TIMEOUT_MS = 120000;
   let running = false;
+  let asked = null; // the view of the last answer
+  let stage = 0; // of the next request for that view; 0 if it is finished
+  let refinement = null;
 
   const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
-  async function ask(view) {
+  async function ask(view, stage, signal) {
     const prefix = JSON.parse(document.getElementById("_dash-config").textContent).requests_pathname_prefix;
     const width = Math.round(document.getElementById("cards").clientWidth);
     const response = await fetch(`${prefix}_trophic/view`, {
       method: "POST",
       headers: { "Content-Type": "application/json" },
-      body: JSON.stringify({ view, shapes: trophic.shapes, lastTab: trophic.lastTab, width }),
-      signal: AbortSignal.timeout(TIMEOUT_MS),
+      body: JSON.stringify({ view, shapes: trophic.shapes, lastTab: trophic.lastTab, width, stage }),
+      signal: AbortSignal.any([AbortSignal.timeout(TIMEOUT_MS), signal]),
     });
     return response.json();
   }
 
   async function catchUp() {
+    refinement?.abort();
     if (running) return;
     running = true;
-    trophic.setState("working");
     try {
-      for (let answered = null, failures = 0; answered !== trophic.view; ) {
+      for (let failures = 0; asked !== trophic.view || (stage && !trophic.moving); ) {
+        if (asked !== trophic.view) stage = 0;
         const view = trophic.view;
-        const reply = await ask(view).catch(() => null);
+        const control = new AbortController();
+        // A first answer is always waited for, which paces a drag. Later stages are dropped when the view changes.
+        refinement = stage ? control : null;
+        if (!stage && !failures && document.body.dataset.state !== "waiting") trophic.setState("working");
+        if (stage && document.body.dataset.state === "ready") trophic.setState("refining");
+        const reply = await ask(view, stage, control.signal).catch(() => null);
+        if (control.signal.aborted) continue;
         if (!reply) {
           trophic.setState("stale", "The server is not answering. Trying again…");
           await pause(RETRY_MS[Math.min(failures++, RETRY_MS.length - 1)]);
         } else if (reply.waiting) {
-          trophic.setState("waiting", reply.waiting);
+          trophic.setState(stage ? "refining" : "waiting", reply.waiting);
           await pause(100);
         } else {
-          answered = view;
+          [asked, failures, stage] = [view, 0, reply.unfinished ? stage + 1 : 0];
           if (reply.failure) trophic.setState("stale", reply.failure);
           else await trophic.show(reply, view);
         }
@@ -43,6 +53,7 @@
     }
   }
 
+  document.addEventListener("trophic:stopped", () => stage && !running && catchUp());
   trophic.listeners.push(catchUp);
   window.dash_clientside.trophic.started = () => void catchUp();
 })(window.trophic);

@@ -3,7 +3,7 @@
 import importlib
 import sys
 
-SUITES = ("sweep", "page")
+SUITES = ("sweep", "bifurcations", "page")
 
 missed = 0
 for name in sys.argv[1:] or SUITES:

@@ -9,7 +9,9 @@ from components.figures.bifurcation import Diagram, rasterised
 from components.figures.phase import Portrait
 from components.figures.style import Span
 from components.scene import Scene
+from engine.bifurcations import bifurcations
 from engine.checks import Floats
+from engine.continuation.results import Bifurcations
 from engine.fixed_points import Findings, FixedPoint, fixed_points
 from engine.kinds import ENDINGS, AttractorKind
 from engine.models.model import Model
@@ -44,6 +46,10 @@ def portrait(scene: Scene, generations: int) -> Portrait:
     return Portrait(
         orbit(scene.model, scene.params, scene.start, steps=generations).states, settled, result, points
     )
+
+
+def branches(scene: Scene, name: str, span: Span) -> Bifurcations | None:
+    return scene.later(bifurcations, scene.model, scene.params_without(name), scene.start, over=(name, span))
 
 
 def diagram(scene: Scene, settings: SweepSettings, zooms: dict[int, Span | None]) -> Diagram:

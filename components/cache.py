@@ -50,6 +50,14 @@ def cached(
     return result
 
 
+def if_cached(
+    function: Callable[Arguments, Result], *args: Arguments.args, **kwargs: Arguments.kwargs
+) -> Result | None:
+    """What `cached` would return, if that takes no computing."""
+    stored = _cache.get(cache_key(function, *args, **kwargs)) if has_app_context() else None
+    return None if stored is None else pickle.loads(stored)
+
+
 def cache_key(function: Callable[..., Any], *args: Any, **kwargs: Any) -> str:
     """Covers the code and every bit of every argument. Flask-Caching's own keys use `repr`, which does not."""
     call = (_code_version(), function.__module__, function.__qualname__, _exact(args), _exact(kwargs))

@@ -32,6 +32,14 @@ class Tab(Generic[Settings]):
     draw: Callable[[Scene, Settings], list[Component]]
 
 
+class Unfinished(list[Component]):
+    """Cards that the next stage will improve. The page shows them with `status`, and asks again."""
+
+    def __init__(self, cards: list[Component], status: str) -> None:
+        super().__init__(cards)
+        self.status = status
+
+
 def graph(name: str, figure: Figure, **gestures: Any) -> Component:
     """`gestures` tell assets/graphs.js which fields a `click` or a `zoom` sets, by axis."""
     figure["layout"] |= {"meta": gestures, "clickanywhere": "click" in gestures}

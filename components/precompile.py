@@ -15,4 +15,4 @@ def precompile(report: Callable[[str], None]) -> None:
             for kernel in (library.advance, library.measure):
                 kernel(built_in(name), library.WIDE_WIDTH, True)
             for tab in TABS:
-                reply(Request({"model": name, "tab": tab}, pixels=400))
+                reply(Request({"model": name, "tab": tab}, pixels=400, stage=1))

@@ -9,6 +9,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from components import words
+from components.cards import Unfinished
 from components.form import Field, Form
 from components.scene import Scene, read_scene
 from components.sidebar import sidebar
@@ -27,19 +28,22 @@ class Request:
     shapes: Mapping[str, Any] = field(default_factory=dict)
     last_tab: str = ""
     pixels: int = 1000
+    stage: int = 0
 
 
 def reply(request: Request) -> dict[str, Any]:
     """With `errors` there are no `cards`, and the page keeps its last good picture."""
     form = Form(request.view)
-    scene = read_scene(form, request.pixels)
+    scene = read_scene(form, request.pixels, request.stage)
     titles = {key: tab.title for key, tab in TABS.items()}
     tab = TABS[form.choice("tab", "Tab", titles, request.last_tab, "hidden")]
     answer: dict[str, Any] = {}
     try:
         settings = tab.settings(form, scene)
         if not form.errors:
-            answer = {"cards": tab.draw(scene, settings), "verdict": _verdict(scene)}
+            drawn = tab.draw(scene, settings)
+            unfinished = drawn.status if isinstance(drawn, Unfinished) else ""
+            answer = {"cards": list(drawn), "verdict": _verdict(scene), "unfinished": unfinished}
     except InputError as error:
         form.errors[""] = str(error)
     return answer | {

@@ -58,7 +58,13 @@ def _read(body: bytes) -> Request | None:
             if len(view) <= _MAX_FIELDS and all(
                 isinstance(value, str | int | float) for value in view.values()
             ):
-                return Request(view, shapes, tab, min(_PIXELS, key=lambda pixels: abs(pixels - width)))
+                stage = data.get("stage", 0)
+                pixels = min(_PIXELS, key=lambda pixels: abs(pixels - width))
+                return (
+                    Request(view, shapes, tab, pixels, stage)
+                    if stage in range(100) and type(stage) is int
+                    else None
+                )
     return None
 
 

@@ -1,11 +1,11 @@
 """What every tab starts from: the model, its parameters and the start, as set in the sidebar."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from components.cache import cached
+from components.cache import Arguments, Result, cached, if_cached
 from components.form import Form
 from engine.attractor import Attractor, attractor
 from engine.checks import Floats
@@ -23,6 +23,7 @@ class Scene:
     params: dict[str, float]
     start: tuple[float, ...]
     pixels: int = 1000  # the width that pictures are drawn for
+    stage: int = 0  # how many unfinished answers the page has had for this view
 
     @property
     def values(self) -> Floats:
@@ -32,12 +33,18 @@ class Scene:
     def verdict(self) -> Attractor:
         return cached(attractor, self.model, self.params, self.start)
 
+    def later(
+        self, function: Callable[Arguments, Result], *args: Arguments.args, **kwargs: Arguments.kwargs
+    ) -> Result | None:
+        """A slow result that the other pictures never wait for: None at the first stage, unless it is cached."""
+        return cached(function, *args, **kwargs) if self.stage else if_cached(function, *args, **kwargs)
+
     def params_without(self, *names: str) -> dict[str, float]:
         """The parameters of a picture that varies `names`, so that moving their sliders hits the cache."""
         return {name: value for name, value in self.params.items() if name not in names}
 
 
-def read_scene(form: Form, pixels: int = 1000) -> Scene:
+def read_scene(form: Form, pixels: int = 1000, stage: int = 0) -> Scene:
     with form.section("choices"):
         titles = {name: built_in(name).title for name in built_in_names()}
         model = built_in(form.choice("model", "Model", titles, FIRST_MODEL, clears=("",)))
@@ -60,7 +67,7 @@ def read_scene(form: Form, pixels: int = 1000) -> Scene:
     for name, value in zip(model.variable_names, start, strict=True):
         if model.populations and value < 0:
             form.errors[f"start.{name}"] = f"{name_label(name)} is a population, so it cannot start below 0."
-    return Scene(model, scenario, params, start, pixels)
+    return Scene(model, scenario, params, start, pixels, stage)
 
 
 def _slider(form: Form, group: str, quantity: Quantity, default: float | None) -> float:

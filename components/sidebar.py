@@ -22,7 +22,10 @@ def sidebar(form: Form, scene: Scene) -> list[Component]:
         html.Div(section("choices"), className="choices"),
         html.P(scene.scenario.description, className="scenario-note"),
         dcc.Markdown(
-            f"$$\n\\begin{{aligned}}{aligned}\\end{{aligned}}\n$$", mathjax=True, className="equations"
+            f"$$\n\\begin{{aligned}}{aligned}\\end{{aligned}}\n$$",
+            mathjax=True,
+            id=f"equations-{model.key[:12]}",  # a Markdown that is reused loses its formula
+            className="equations",
         ),
         html.Div([html.H2("Parameters"), reset], className="heading"),
         *section("parameters"),

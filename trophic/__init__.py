@@ -4,9 +4,12 @@ The names listed in `__all__` are the whole public interface.
 """
 
 from engine.attractor import Attractor, attractor
+from engine.bifurcations import bifurcations
+from engine.continuation.results import Bifurcation, BifurcationKind, Criticality
 from engine.control.design import Control, control
 from engine.control.laws import ControlMethod
 from engine.control.run import ControlRun
+from engine.cycles import Cycle, cycles
 from engine.errors import InputError
 from engine.fixed_points import FixedPoint, fixed_points
 from engine.kinds import AttractorKind
@@ -19,9 +22,13 @@ from engine.sweep import Sweep, sweep
 __all__ = [
     "Attractor",
     "AttractorKind",
+    "Bifurcation",
+    "BifurcationKind",
     "Control",
     "ControlMethod",
     "ControlRun",
+    "Criticality",
+    "Cycle",
     "FixedPoint",
     "FixedPointKind",
     "InputError",
@@ -29,7 +36,9 @@ __all__ = [
     "Orbit",
     "Sweep",
     "attractor",
+    "bifurcations",
     "control",
+    "cycles",
     "fixed_points",
     "load",
     "orbit",

@@ -23,7 +23,7 @@ def branch_overlay(
     events = [event for event in found if event.period <= longest]
     name, traces = diagram.sweep.parameter, []
     for place, variable in enumerate(diagram.images):
-        on = {"yaxis": f"y{style.panel(place)}", "showlegend": place == 0}
+        on: dict[str, Any] = {"yaxis": f"y{style.panel(place)}", "showlegend": place == 0}
         traces += [
             style.line(_strokes(branches, variable, True).T, style.INK, "stable", 1.3, **on),
             style.line(

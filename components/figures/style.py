@@ -55,7 +55,7 @@ def figure(traces: list[Trace], title: str = "", **layout: Any) -> Figure:
         "font": {"family": FONT, "size": 13, "color": INK},
         "paper_bgcolor": PAPER,
         "plot_bgcolor": PAPER,
-        "margin": {"l": 62, "r": 16, "t": 14 + 24 * bool(title) + 24 * has_legend, "b": 48},
+        "margin": {"l": 68, "r": 16, "t": 14 + 24 * bool(title) + 24 * has_legend, "b": 48},
         "title": {"text": ""} if has_legend else heading | corner,
         "showlegend": has_legend,
         # As part of the legend, the title stays clear of it however many rows it wraps into.

@@ -3,6 +3,8 @@
 from typing import Any
 
 from components.cards import Tab
-from components.tabs import bifurcation, control, lyapunov, phase
+from components.tabs import bifurcation, control, lyapunov, phase, stability
 
-TABS: dict[str, Tab[Any]] = {tab.key: tab for tab in (phase.TAB, bifurcation.TAB, lyapunov.TAB, control.TAB)}
+TABS: dict[str, Tab[Any]] = {
+    tab.key: tab for tab in (phase.TAB, bifurcation.TAB, lyapunov.TAB, control.TAB, stability.TAB)
+}

@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass
 
+from dash import html
 from dash.development.base_component import Component
 
 from components import analyses, cards
 from components.analyses import SweepSettings
 from components.figures.bifurcation import bifurcation_diagram
+from components.figures.branches import branch_overlay
 from components.figures.style import Span, panel
 from components.form import Form
 from components.scene import Scene
@@ -18,6 +20,7 @@ from components.words import titled
 class Settings:
     sweep: SweepSettings
     zooms: dict[int, Span | None]  # by variable shown
+    longest: int  # period of the branches drawn
 
 
 def settings(form: Form, scene: Scene) -> Settings | None:
@@ -28,9 +31,12 @@ def settings(form: Form, scene: Scene) -> Settings | None:
     if len(variables) > 1:
         options = {"*": "Both" if len(variables) == 2 else "All"} | {v.name: titled(v) for v in variables}
         shown = form.choice("bifurcation.show", "Show", options)
+    periods = {"0": "none", "1": "fixed points", "4": "to period 4", "16": "to period 16", "128": "all"}
+    with form.section("more"):
+        longest = int(form.choice("bifurcation.branches", "Branches", periods, "4"))
     sweeping.reset_button(form)
     zooms = {i: form.zoom(f"sweep.zoom.{v.name}") for i, v in enumerate(variables) if shown in ("*", v.name)}
-    return Settings(sweep, zooms)
+    return Settings(sweep, zooms, longest)
 
 
 def draw(scene: Scene, settings: Settings | None) -> list[Component]:
@@ -38,11 +44,19 @@ def draw(scene: Scene, settings: Settings | None) -> list[Component]:
         return cards.notice(sweeping.NO_PARAMETER)
     name, names = settings.sweep.parameter, scene.model.variable_names
     diagram = analyses.diagram(scene, settings.sweep, settings.zooms)
-    figure = bifurcation_diagram(scene.model, diagram, sweeping.parameter(scene, name), scene.params[name])
+    found = analyses.branches(scene, name, settings.sweep.span) if settings.longest else None
+    traces, labels = ([], []) if found is None else branch_overlay(found, diagram, settings.longest)
+    figure = bifurcation_diagram(
+        scene.model, diagram, sweeping.parameter(scene, name), scene.params[name], traces
+    )
+    figure["layout"]["annotations"] += labels
     zoom = {f"yaxis{panel(place)}": f"sweep.zoom.{names[i]}" for place, i in enumerate(settings.zooms)}
-    return [
+    drawn = [
         cards.graph("diagram", figure, click={"x": f"param.{name}"}, zoom={"xaxis": "sweep.range", **zoom})
     ]
+    if found is None:
+        return cards.Unfinished(drawn, "Following the branches…") if settings.longest else drawn
+    return drawn + [cards.text("stops", html.P(found.note, className="aside"))] * bool(found.note)
 
 
 TAB = cards.Tab("bifurcation", "Bifurcation diagram", settings, draw)

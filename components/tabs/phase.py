@@ -63,12 +63,13 @@ def draw(scene: Scene, settings: Settings) -> list[Component]:
     model, portrait = scene.model, analyses.portrait(scene, settings.generations)
     x, y = (zoom or window(model, portrait, i) for i, zoom in enumerate(settings.zooms))
     extras = nullcline_traces(model, nullclines(model, scene.values, (x, y))) if settings.nullclines else []
-    overlays = _overlays(scene, settings, portrait, (x, y))
+    wanted = settings.period or settings.manifolds or settings.critical
+    overlays = _overlays(scene, settings, portrait, (x, y)) if scene.stage else []
     traces = [trace for overlay in overlays for trace in overlay.traces]
     figure = phase_portrait(model, portrait, (x, y), [*extras, *(t for t in traces if t["mode"] == "lines")])
     # Cycles lie on the attractor, which would hide them if they were drawn first.
     figure["data"] += [trace for trace in traces if trace["mode"] == "markers"]
-    return [
+    drawn = [
         cards.graph(
             "portrait",
             figure,
@@ -77,8 +78,9 @@ def draw(scene: Scene, settings: Settings) -> list[Component]:
             zoom={"xaxis": "phase.zoom.x", "yaxis": "phase.zoom.y"},
         ),
         cards.graph("series", time_series(model, portrait.transient)),
-        *([_caption(overlays)] if overlays else []),
+        *([_caption(overlays)] if wanted else []),
     ]
+    return cards.Unfinished(drawn, "Searching…") if wanted and not overlays else drawn
 
 
 def _overlays(scene: Scene, settings: Settings, portrait: Portrait, shown: Window) -> list[Overlay]:
@@ -117,7 +119,7 @@ def _surroundings(scene: Scene, unzoomed: Span, shown: Span) -> Span:
 
 def _caption(overlays: list[Overlay]) -> Component:
     """A row of its own under both graphs, which the tab's grid has only while an overlay is on."""
-    sentences = html.P(" ".join(overlay.sentence for overlay in overlays))
+    sentences = html.P(" ".join(overlay.sentence for overlay in overlays) or "…")
     return html.Div(sentences, id="card-overlays", className="card text", style={"gridColumn": "1 / -1"})
 
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from itertools import combinations
+from itertools import combinations, compress
 
 import numpy as np
 
@@ -61,7 +61,8 @@ def pair_product(multipliers: Complexes) -> Floats:
     return product.real
 
 
-_TESTS: dict[Kind, Callable[[Complexes], Floats]] = {
+Test = Callable[[Complexes], Floats]
+_TESTS: dict[Kind, Test] = {
     Kind.FOLD: lambda multipliers: np.prod(1 - multipliers, axis=-1).real,
     Kind.FLIP: lambda multipliers: np.prod(1 + multipliers, axis=-1).real,
     Kind.NEIMARK_SACKER: pair_product,
@@ -77,24 +78,31 @@ def events_along(
     # A test that is 0 all along, as the determinant's is for a map that keeps areas, only changes sign by rounding.
     changes = (np.diff(tests > 0) != 0) & (np.abs(np.diff(tests)) > 1e-11) & np.isfinite(np.diff(tests))
     unstable = (np.abs(multipliers) > 1 + 1e-9).sum(axis=1)
-    twins = (np.abs(np.diff(unstable)) >= 2) & ~changes.any(axis=0)
+    # Where two real multipliers cross at once their test keeps its sign, but the count outside the circle jumps.
+    turning = (multipliers.imag > 1e-6).any(axis=1)
+    twins = (
+        (np.abs(np.diff(unstable)) >= 2)
+        & ~changes[:2].any(axis=0)
+        & ~(changes[2] & (turning[:-1] | turning[1:]))
+    )
     for i in np.flatnonzero(changes.any(axis=0) | twins).tolist():
         if i not in stretches:
             continue
-        wanted = [
-            (kind, test)
-            for (kind, test), changed in zip(_TESTS.items(), changes[:, i], strict=True)
-            if changed
-        ]
-        place = min(
-            unstable[i : i + 2]
-        )  # of the multiplier that crosses, where two cross at once and no sign changes
-        for kind, test in wanted or [(None, lambda m, place=place: np.sort(np.abs(m))[-1 - place] - 1)]:
-            point = family.curve.zero_between(
-                lambda p, test=test: float(test(family.eigenvalues(p))), *points[i : i + 2]
-            )
+        wanted: dict[Kind | None, Test] = {kind: _TESTS[kind] for kind in compress(_TESTS, changes[:, i])}
+        if twins[i]:
+            wanted = {None: _modulus_test(min(unstable[i : i + 2]))}
+        for kind, test in wanted.items():
+            point = _zero_of(family, test, points[i], points[i + 1])
             if point is not None and (found := _identify(family, kind, point, points[i + 1] - points[i])):
                 yield i, *found
+
+
+def _modulus_test(place: int) -> Test:
+    return lambda multipliers: np.sort(np.abs(multipliers))[-1 - place] - 1
+
+
+def _zero_of(family: Family, test: Test, first: Floats, second: Floats) -> Floats | None:
+    return family.curve.zero_between(lambda point: float(test(family.eigenvalues(point))), first, second)
 
 
 def _identify(

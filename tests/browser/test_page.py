@@ -23,6 +23,7 @@ def test_every_model_draws_on_every_tab(dashboard, name):
     model = built_in(name)
     dashboard.choose("model", model.title)
     assert dashboard.page.locator(".field-slider").count() == len(model.parameters) + len(model.variables)
+    dashboard.page.wait_for_selector(f"#equations-{model.key[:12]} mjx-container svg")
     for tab in TABS.values():
         dashboard.open_tab(tab.title)
         assert dashboard.page.locator(f".tab-{tab.key} .card.graph .main-svg").count(), tab.title

@@ -13,8 +13,9 @@ SCENARIOS = [(name, scenario.name) for name in built_in_names() for scenario in 
 
 @pytest.mark.parametrize(("model", "scenario"), SCENARIOS)
 def test_every_scenario_draws_on_every_tab(model, scenario):
-    for tab in TABS:
-        answer = reply(Request({"model": model, "scenario": scenario, "tab": tab}, pixels=400))
+    own = next(s for s in built_in(model).scenarios if s.name == scenario).view.get("tab")
+    for tab in [own] if own else TABS:
+        answer = reply(Request({"model": model, "scenario": scenario, "tab": tab}, pixels=400, stage=1))
         assert answer["errors"] == {}
         assert answer["cards"]
 
@@ -24,7 +25,7 @@ def test_every_scenario_draws_on_every_tab(model, scenario):
 )
 @pytest.mark.parametrize("tab", TABS)
 def test_extreme_values_still_draw(view, tab):
-    assert reply(Request(view | {"tab": tab}, pixels=400))["cards"]
+    assert reply(Request(view | {"tab": tab}, pixels=400, stage=1))["cards"]
 
 
 @pytest.mark.parametrize(

@@ -46,7 +46,7 @@
         const current = layouts[id.graph][axis].range;
         if (ends.every((end) => end === undefined)) continue;
         const [low, high] = ends.map((end, i) => end ?? current[i]);
-        const value = (end) => (meta.logarithmic?.includes(axis[0]) ? 10 ** end : rounded(end, high - low));
+        const value = (end) => (meta.logarithmic?.includes(axis[0]) ? Number((10 ** end).toPrecision(6)) : Math.max(rounded(end, high - low), meta.floor ?? -Infinity));
         Object.assign(changes, { [`${key}.low`]: value(low), [`${key}.high`]: value(high) });
       }
       if (Object.keys(changes).length) trophic.change(changes);

@@ -52,6 +52,17 @@ def slider_delay(dashboard: Dashboard, tab: str) -> float:
     return delay
 
 
+def chart_delay(dashboard: Dashboard) -> float:
+    dashboard.show({"model": "fear-effect", "scenario": "Chart: dimension", "chart.cells": "144", "chart.curves": False})
+    box = dashboard.field("param.k").locator("input")
+
+    def change(turn: int) -> None:
+        box.fill(str(0.51 + turn / 100))
+        box.press("Enter")
+
+    return median_delay(dashboard, "keydown", change)
+
+
 def first_picture(server: Server) -> None:
     body = json.dumps({"view": {}, "shapes": {}, "lastTab": "", "width": 1000}).encode()
     while "cards" not in json.load(urllib.request.urlopen(f"{server.url}/_trophic/view", body)):
@@ -79,6 +90,7 @@ def measure() -> Iterator[Figure]:
             dashboard, "pointerup", lambda turn: dashboard.page.mouse.click(*spots[turn], delay=150)
         )
         yield Figure("click in the control region to its pictures, median", delay, "ms", at_most=200)
+        yield Figure("change of a parameter to the first chart, median", chart_delay(dashboard), "ms", at_most=400)
         for model in ("Allee and", "Fear", "Holling", "Logistic"):
             dashboard.choose("model", model)
             for tab in dashboard.page.get_by_role("tab").all_inner_texts():

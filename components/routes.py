@@ -4,6 +4,8 @@ A Dash callback can be neither held back while another is in flight, nor cancell
 dragged slider needs all three. So assets/requests.js calls this route itself.
 """
 
+import socket
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -35,7 +37,7 @@ def attach(server: Flask) -> None:
                 return _encoded(reply(asked))
 
         try:
-            answer = jobs.result(body, work)
+            answer = jobs.result(body, work, partial(_has_left, request.environ))
         except Exception:
             server.logger.exception("Could not draw a view")
             return _json(
@@ -46,6 +48,19 @@ def attach(server: Flask) -> None:
             if answer is None
             else answer
         )
+
+
+def _has_left(environ: dict[str, Any]) -> bool:
+    """Whether the browser has dropped the request, as it does when the view changes."""
+    connection = environ.get("gunicorn.socket")
+    if connection is None:
+        return bool(environ.get("waitress.client_disconnected", bool)())
+    try:
+        return not connection.recv(1, socket.MSG_PEEK | socket.MSG_DONTWAIT)
+    except BlockingIOError:
+        return False
+    except (OSError, ValueError) as error:  # TLS sockets cannot peek
+        return isinstance(error, OSError)
 
 
 def _read(body: bytes) -> Request | None:

@@ -1,6 +1,6 @@
 """Results in plain words."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 import numpy as np
 
@@ -40,10 +40,22 @@ def listed(items: Sequence[str], joint: str = "and") -> str:
     return items[0] if len(items) == 1 else f"{', '.join(items[:-1])} {joint} {items[-1]}"
 
 
+def symbol(quantity: Quantity) -> str:
+    return name_label(quantity.name)
+
+
+def presence(model: Model, missing: Collection[int]) -> str:
+    """Names a fixed point by the variables that are not 0."""
+    present = [v.meaning or symbol(v) for i, v in enumerate(model.variables) if i not in missing]
+    if not missing:
+        return "coexistence" if model.populations and len(present) > 1 else "fixed point"
+    return f"{listed(present)} only" if present else "origin"
+
+
 def titled(quantity: Quantity) -> str:
     """For an axis or a menu: the symbol and what it means."""
-    symbol = name_label(quantity.name)
-    return f"{symbol} ({quantity.meaning})" if quantity.meaning else symbol
+    return f"{symbol(quantity)} ({quantity.meaning})" if quantity.meaning else symbol(quantity)
+
 
 
 def gain_labels(design: Control) -> list[str]:
@@ -63,12 +75,12 @@ def capitalised(sentence: str) -> str:
 
 
 def ending_text(model: Model, ending: Kind, step: int | None, variable: str | None) -> str:
-    who = species(model, variable) if variable else "the orbit"
+    who, when = species(model, variable) if variable else "a variable", f" at step {step}" if step else ""
     if ending == Kind.NEGATIVE:
-        return f"{who} turns negative at step {step}"
+        return f"{who} turns negative{when}"
     if ending == Kind.ESCAPED:
-        return f"{who} grows without bound, passing 1e100 at step {step}"
-    return f"the map is undefined at step {step}"
+        return f"{who} grows without bound, passing 1e100{when}"
+    return f"the map is undefined{when}"
 
 
 def verdict(model: Model, result: Attractor) -> tuple[str, str]:

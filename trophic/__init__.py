@@ -10,6 +10,9 @@ from engine.control.design import Control, control
 from engine.control.laws import ControlMethod
 from engine.control.run import ControlRun
 from engine.cycles import Cycle, cycles
+from engine.basins import Basins, basins
+from engine.chart import Chart, chart
+from engine.bifurcation_curves import BifurcationCurves, CodimensionTwoKind, bifurcation_curves
 from engine.errors import InputError
 from engine.fixed_points import FixedPoint, fixed_points
 from engine.kinds import AttractorKind
@@ -31,7 +34,7 @@ __all__ = [
     "Cycle",
     "FixedPoint",
     "FixedPointKind",
-    "InputError",
+    "InputError", "Basins", "basins", "Chart", "chart", "BifurcationCurves", "CodimensionTwoKind", "bifurcation_curves",
     "Model",
     "Orbit",
     "Sweep",

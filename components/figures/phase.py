@@ -53,9 +53,10 @@ def phase_portrait(
     spans: tuple[Span, Span],
     extras: Sequence[Trace] = (),
     pair: tuple[int, int] = (0, 1),
+    title: str = "",
 ) -> Figure:
     early, late, verdict = portrait.transient[:, pair], portrait.settled[:, pair], portrait.verdict
-    path = style.line(early.T, style.MUTED, "transient", 0.5, opacity=0.55)
+    path = style.line(early.T, style.MUTED, "transient" * (len(early) > 1), 0.5, opacity=0.55)
     traces = [
         *extras,
         path | {"mode": "lines+markers" if len(early) <= 60 else "lines", "marker": {"size": 4}},
@@ -76,7 +77,7 @@ def phase_portrait(
     traces.append(style.markers(early[:1].T, style.ORANGE, "start", 14, "star"))
     x, y = (style.axis(model.variables[i], span) for i, span in zip(pair, spans, strict=True))
     return style.figure(
-        traces, xaxis=x, yaxis=y | {"scaleanchor": False}, margin={"l": 62, "r": 16, "t": 62, "b": 48}
+        traces, title, xaxis=x, yaxis=y | {"scaleanchor": False}, margin={"l": 62, "r": 16, "t": 62, "b": 48}
     )
 
 

@@ -13,7 +13,7 @@ from components.figures.style import Span
 from components.form import Form
 from components.scene import Scene
 from components.tabs import sweeping
-from components.words import gain_labels, listed, titled
+from components.words import gain_labels, presence, titled
 from engine.checks import Floats
 from engine.control.design import Control, design, loop_of
 from engine.control.laws import ControlMethod
@@ -85,19 +85,7 @@ def _read_target(form: Form, scene: Scene, points: Sequence[FixedPoint]) -> Fixe
     """The menu names points by who is present, so that a choice lasts while they move."""
     named, seen = {}, Counter[str]()
     for point in points:
-        present = [
-            v.meaning or name_label(v.name)
-            for v, value in zip(scene.model.variables, point.state, strict=True)
-            if value
-        ]
-        everyone = "coexistence" if scene.model.populations and len(present) > 1 else "fixed point"
-        name = (
-            everyone
-            if len(present) == len(point.state)
-            else f"{listed(present)} only"
-            if present
-            else "origin"
-        )
+        name = presence(scene.model, np.flatnonzero(point.state == 0).tolist())
         seen[name] += 1
         named[name if seen[name] == 1 else f"{name} {seen[name]}"] = point
     usual = default_target(points)

@@ -79,7 +79,7 @@ def events_along(
     changes = (np.diff(tests > 0) != 0) & (np.abs(np.diff(tests)) > 1e-11) & np.isfinite(np.diff(tests))
     unstable = (np.abs(multipliers) > 1 + 1e-9).sum(axis=1)
     # Where two real multipliers cross at once their test keeps its sign, but the count outside the circle jumps.
-    turning = (multipliers.imag > 1e-6).any(axis=1)
+    turning = multipliers.imag.max(axis=1) > 1e-6
     twins = (
         (np.abs(np.diff(unstable)) >= 2)
         & ~changes[:2].any(axis=0)

@@ -11,7 +11,7 @@ from engine.models.model import Model
 from engine.multipliers import FixedPointKind
 from engine.roots.newton import converge
 from engine.roots.residuals import residuals
-from engine.roots.search import units
+from engine.roots.search import refined
 
 _MATCH = 0.02  # how near, relative to its size, a given target must be to a fixed point
 
@@ -54,18 +54,16 @@ def track(model: Model, values: Floats, target: Floats, column: int, grid: Float
 
     Rows are NaN where it is not feasible, and beyond a fold.
     """
-    system, n, unit = residuals(model), len(target), units(model)
-    pinned = sum(1 << i for i in system.axes if target[i] == 0)
-    registers, scratch = np.zeros(system.function.rows), np.empty((n + 1, n + 1))
-    registers[n : n + len(values)] = values
+    n, moved = len(target), values[None].copy()
+    face = tuple(i for i in residuals(model).axes if target[i] == 0)
     here = values[column]
     path = np.unique(np.concatenate([grid, np.linspace(min(here, grid.min()), max(here, grid.max()), 200)]))
     states = np.full((len(path), n), np.nan)
     for rows in (np.flatnonzero(path >= here), np.flatnonzero(path < here)[::-1]):
         point, last = target[None].copy(), target
         for row in rows:
-            registers[n + column] = path[row]
-            converge(system.function.kernel.address, registers, point, pinned, unit, scratch)
+            moved[0, column] = path[row]
+            point = refined(model, point, moved, face)
             if not (np.abs(point[0] - last) <= 0.25 * (np.abs(last) + np.abs(target))).all():
                 break
             states[row] = last = point[0].copy()

@@ -12,11 +12,11 @@ _LARGEST_COORDINATE = 1e15
 
 @entry_point
 def converge(
-    address: int, registers: Floats, points: Floats, pinned: int, unit: Floats, scratch: Floats
+    address: int, registers: Floats, points: Floats, values: Floats, pinned: int, unit: Floats, scratch: Floats
 ) -> None:
     """Move each row of `points` to a zero of a `Function`, or make it NaN.
 
-    The function's first arguments are the unknowns, and its results are n equations and their Jacobian.
+    The function's arguments are the unknowns and a row of `values`, and its results are n equations and their Jacobian.
     Variables in the mask `pinned` stay as they are, and their equations are ignored. `unit` is a size below
     which a variable counts as small. `scratch` has shape (n + 1, n + 1).
     """
@@ -24,6 +24,8 @@ def converge(
     results, before = registers[len(registers) - n - n * n :], scratch[n]
     for index in range(len(points)):
         point, stride = points[index], math.inf
+        for j in range(values.shape[1]):
+            registers[n + j] = values[index % len(values), j]
         for iteration in range(_MOST_ITERATIONS):
             for i in range(n):
                 registers[i] = point[i]

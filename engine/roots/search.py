@@ -1,5 +1,6 @@
 """All zeros of the fixed-point equations, by Newton's method from starts at every scale."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -27,11 +28,11 @@ class Roots:
     singular: NDArray[np.bool_]
 
 
-def find_roots(model: Model, values: Floats, effort: float = 1.0, rounds: int = 2) -> Roots:
+def find_roots(model: Model, values: Floats, effort: float = 1.0, rounds: int = 2, faces: Sequence[tuple[int, ...]] = ()) -> Roots:
     """Search each face of the invariant axes in turn; then again at the scale of each root found there."""
     n, unit = len(model.variables), units(model)
     parts = []
-    for face in residuals(model).faces():
+    for face in faces or residuals(model).faces():
         count = max(1, int(effort * _STARTS[n - len(face)]))
         first = _solve(model, values, face, unit * spread(count, n, (1.0, 3.0, 10.0)))
         if rounds > 1 and len(face) < n and len(scales := _distinct(first).states[:8]):
@@ -43,6 +44,15 @@ def find_roots(model: Model, values: Floats, effort: float = 1.0, rounds: int = 
         np.concatenate([getattr(part, name) for part in parts]) for name in ("states", "errors", "singular")
     )
     return _distinct(Roots(*joined))
+
+
+def refined(model: Model, guesses: Floats, values: Floats, face: tuple[int, ...]) -> Floats:
+    """The root that each guess leads to, or NaN. `values` has one row for all guesses, or one for each."""
+    function, n, points = residuals(model).function, guesses.shape[1], guesses.copy()
+    pinned, scratch = sum(1 << i for i in face), np.empty((n + 1, n + 1))
+    converge(function.kernel.address, np.zeros(function.rows), points, np.array(values, order="C"), pinned, units(model), scratch)
+    points[np.isnan(points[:, 0])] = np.nan
+    return points
 
 
 def units(model: Model) -> Floats:
@@ -71,10 +81,7 @@ def _solve(model: Model, values: Floats, face: tuple[int, ...], starts: Floats) 
     system, n, unit = residuals(model), starts.shape[1], units(model)
     free = [i for i in range(n) if i not in face]
     starts[:, list(face)] = 0
-    points, registers = starts.copy(), np.zeros(system.function.rows)
-    registers[n : n + len(values)] = values
-    pinned = sum(1 << i for i in face)
-    converge(system.function.kernel.address, registers, points, pinned, unit, np.empty((n + 1, n + 1)))
+    points = refined(model, starts, values[None], face)
     points = points[np.isfinite(points).all(axis=1)]
     _, firsts = np.unique(points.astype(np.float32), axis=0, return_index=True)
     points = points[np.sort(firsts)]

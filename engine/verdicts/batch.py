@@ -15,7 +15,7 @@ from engine.models.structure import per_capita, vanishes_with, wraps_around
 from engine.verdicts import record
 from engine.verdicts.lanes import LONGEST_CHUNK, run_tile
 
-_LARGEST_TILE = 512
+_LARGEST_TILE = 1024
 
 
 def judge_orbits(
@@ -36,12 +36,17 @@ def judge_orbits(
             model, starts[part], values[part], transient, steps, keep, retire
         )
 
-    _kernels(model, count, wide=False)  # compiled once, before the threads ask for them
-    for_each(run, list(_tiles(count)))
+    prepare(model, count)
+    for_each(run, list(tiles(count)))
     return verdicts, tails
 
 
-def _tiles(count: int) -> Iterator[slice]:
+def prepare(model: Model, count: int) -> None:
+    """Load the kernels for this many orbits, before several threads ask for them at once."""
+    _kernels(model, count, wide=False)
+
+
+def tiles(count: int) -> Iterator[slice]:
     """Large tiles first and small ones last, so that the threads finish together."""
     first, lanes = 0, 3 * thread_count() * library.WIDTH
     while first < count:

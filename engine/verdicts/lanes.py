@@ -75,6 +75,7 @@ def run_tile(
             if period:
                 cycles.write_cycle(work, period, verdict)
             if period or counting:
+                verdict.age = done
                 _keep(work, period, tail, tails[orbit], verdict)
                 continue
             for row in range(len(column) if kept < lane else 0):

@@ -23,6 +23,7 @@ VERDICT = np.dtype(
         ("state", "f8", MOST),
         ("period", "i4"),
         ("step", "i4"),
+        ("age", "i4"),  # the step that `state` belongs to
         *((name, "u1") for name in ("kind", "remark", "culprit", "extinct", "absent", "unsure")),
     ],
     align=True,

@@ -1,0 +1,121 @@
+"""The layers of a two-parameter chart."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from components.figures import style
+from components.figures.bifurcation import ENDED_NAMES
+from components.figures.planes import Categories, Scale, readout
+from components.figures.raster import shaded
+from components.figures.style import Figure, Trace
+from components.words import listed, species
+from engine.chart import Chart
+from engine.kinds import CODES, KINDS
+from engine.kinds import AttractorKind as Kind
+from engine.models.model import Model
+from engine.point_types import POINT_TYPES
+
+LAYERS = {
+    "exponent": "Largest exponent",
+    "signs": "Signs of the spectrum",
+    "period": "Period",
+    "dimension": "Dimension",
+    "survivors": "Who survives",
+    "type": "Type of a fixed point",
+}
+_DIVERGING = ("#053061", "#4393c3", "#f7f7f7", "#e8833a", "#7f2704")
+_SEQUENTIAL = ("#f7f7e8", "#7fcdbb", "#1d91c0", "#253494")
+# Neighbouring periods get unlike colours, so that tongues and shrimps stand apart.
+_PERIOD_COLOURS = ("#88ccee", "#332288", "#ddcc77", "#117733", "#aa4499", "#44aa99", "#999933", "#882255")
+_KIND_NAMES = [ENDED_NAMES.get(kind, str(kind)) for kind in KINDS]
+_KIND_COLOURS = [style.KIND_COLOURS[kind] for kind in KINDS]
+_NO_VALUE = [CODES[kind] for kind in (*ENDED_NAMES, Kind.UNDECIDED)]
+
+
+@dataclass(frozen=True)
+class Layer:
+    traces: list[Trace]
+    readout: dict[str, Any]
+
+
+def chart_layer(model: Model, result: Chart, layer: str, x: Scale, y: Scale) -> Layer:
+    largest = result.lyapunov[..., 0]
+    if layer not in ("exponent", "dimension"):
+        categories = {"signs": _signs, "period": _periods, "survivors": _survivors}[layer](model, result)
+        named = _with_periods(result) if layer == "period" else categories
+        return Layer(categories.traces(x, y), readout(x, y, named, "largest exponent", largest))
+
+    if layer == "exponent":
+        finite = np.abs(largest[np.isfinite(largest)])
+        reach = float(f"{max(np.percentile(finite, 95), 0.01):.1g}") if finite.size else 1.0
+        values, stops, limits, title = largest, _DIVERGING, (-reach, reach), "largest exponent"
+    else:
+        values, stops, limits, title = result.dimension, _SEQUENTIAL, (0, len(model.variables)), "Kaplan-Yorke dimension"  # type: ignore[assignment]
+    blank = len(KINDS)
+    under = Categories(np.where(np.isnan(values), result.codes, blank), [*_KIND_NAMES, ""], [*_KIND_COLOURS, style.PAPER])
+    traces = [*under.traces(x, y), shaded(values, stops, limits, x.ends, y.ends).trace(), style.colour_bar(stops, limits, title)]
+    return Layer(traces, readout(x, y, _with_periods(result), title, values))
+
+
+def type_layer(codes: NDArray[np.uint8], x: Scale, y: Scale) -> Layer:
+    colours = (style.BLUE, style.SKY, style.VERMILION, style.ORANGE, style.PURPLE, style.YELLOW, "#dfe4e9")
+    categories = Categories(codes, POINT_TYPES, colours)
+    return Layer(categories.traces(x, y), readout(x, y, categories))
+
+
+def chart_figure(
+    model: Model, layer: Layer, x: Scale, y: Scale, here: Sequence[float], extras: Sequence[Trace] = (), labels: Sequence[Any] = ()
+) -> Figure:
+    across, up = (scale.axis(model.parameters[model.parameter_names.index(scale.name)]) for scale in (x, y))
+    mark = style.markers(([x.placed(here[0])], [y.placed(here[1])]), style.YELLOW, "sliders", 17, "star")
+    mark["marker"]["line"]["color"] = "#1b1b1b"
+    return style.figure([*layer.traces, *extras, mark], xaxis=across, yaxis=up, annotations=list(labels))
+
+
+def _on_kinds(result: Chart, own: NDArray[Any], names: Sequence[str], colours: Sequence[str]) -> Categories:
+    """Categories of a layer's own, except where the orbit ended or is undecided."""
+    codes = np.where(np.isin(result.codes, _NO_VALUE), result.codes.astype(int) + len(names), own)
+    return Categories(codes, [*names, *_KIND_NAMES], [*colours, *_KIND_COLOURS])
+
+
+def _signs(model: Model, result: Chart) -> Categories:
+    rest = ", …" if len(model.variables) > 2 else ""
+    patterns = [("−, −", "node"), ("−, −", "focus"), ("0, −", "curve"), ("+, −", "chaos"), ("+, +", "hyperchaos")]
+    names = [f"({signs[0] if len(model.variables) == 1 else signs}{rest}) {name}" for signs, name in patterns]
+    # A complex pair of multipliers gives two equal exponents.
+    with np.errstate(invalid="ignore"):
+        focus = (np.abs(np.diff(result.lyapunov[..., :2], axis=-1)) < 1e-9).any(axis=-1)
+    cases = [result.period > 0, result.codes == CODES[Kind.INVARIANT_CURVE]]
+    own = np.select(cases, [focus, 2], 3 + (result.positive > 1))
+    return _on_kinds(result, own, names, (style.BLUE, style.SKY, style.GREEN, style.VERMILION, "#7f2704"))
+
+
+def _periods(model: Model, result: Chart) -> Categories:
+    """Periods above 8 take the same colours in turn, darker or lighter, under one legend entry."""
+    count = len(_PERIOD_COLOURS)
+    higher = [style.blend((colour, "#ffffff"), 3)[1] for colour in _PERIOD_COLOURS]
+    names = [*map(str, range(1, count + 1)), *[""] * count, "invariant curve", "chaos"]
+    names[0], names[count] = "period 1", "paler: above 8"
+    periodic = (result.period - 1) % count + count * (result.period > count)
+    own = np.where(result.period > 0, periodic, 2 * count + (result.codes == CODES[Kind.CHAOS]))
+    return _on_kinds(result, own, names, [*_PERIOD_COLOURS, *higher, "#f4f1e6", "#20262c"])
+
+
+def _survivors(model: Model, result: Chart) -> Categories:
+    n = len(model.variables)
+    names = ["all persist" if model.populations else "the orbit lasts"]
+    for mask in range(1, 2**n):
+        names.append("without " + listed([species(model, name) for i, name in enumerate(model.variable_names) if mask >> i & 1], "or"))
+    colours = [style.GREEN, style.VERMILION, style.SKY, *(_PERIOD_COLOURS * 2)][: 2**n]
+    return _on_kinds(result, result.extinct @ (1 << np.arange(n)), names, colours)
+
+
+def _with_periods(result: Chart) -> Categories:
+    """For the readout: the kind, or the exact period."""
+    longest = 240
+    names = [*_KIND_NAMES, *(f"period {period}" for period in range(2, longest + 1))]
+    return Categories(np.where((result.period > 1) & (result.period <= longest), result.period + len(KINDS) - 2, result.codes), names, ())

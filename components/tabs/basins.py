@@ -1,0 +1,78 @@
+"""The Basins tab."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from dash import html
+from dash.development.base_component import Component
+
+from components import cards, words
+from components.figures.basins import basin_categories, basin_colours, basin_figure
+from components.figures.planes import Scale, readout
+from components.form import Form
+from components.jobs import checkpoint
+from components.scene import Scene
+from components.tabs.sharpening import read_sizes, sharpest
+from components.tabs.variables import read_pair
+from engine.basins import Basins, basins
+from engine.models.model import Model
+
+_SIZES = (40, 120, 320, 640)
+
+
+@dataclass(frozen=True)
+class Settings:
+    x: Scale
+    y: Scale | None
+    by_phase: bool
+    sizes: Sequence[int]
+
+
+def settings(form: Form, scene: Scene) -> Settings:
+    scales = []
+    for variable in (scene.model.variables[i] for i in sorted({*read_pair(form, scene)})):
+        key = f"basins.range.{variable.name}"
+        scales.append(Scale(variable.name, form.span(key, variable.range, (f"{words.symbol(variable)} from", "to"))))
+        if scene.model.populations and scales[-1].span[0] < 0:
+            form.errors[f"{key}.low"] = "A population cannot start below 0."
+    by_phase = form.toggle("basins.phase", "Shade a cycle's phases")
+    form.button("Reset zoom", ("basins.range",))
+    return Settings(scales[0], scales[1] if len(scales) > 1 else None, by_phase, read_sizes(form, "basins.cells", _SIZES))
+
+
+def draw(scene: Scene, chosen: Settings) -> list[Component]:
+    model, x, y = scene.model, chosen.x, chosen.y
+    shown = {letter: scale.name for letter, scale in (("x", x), ("y", y)) if scale}
+    others = tuple(0.0 if name in shown.values() else value for name, value in zip(model.variable_names, scene.start, strict=True))
+    result, status = sharpest(scene, chosen.sizes, plane_of_starts, model, scene.params, others, x, y)
+    categories = basin_categories(result, chosen.by_phase)
+    drawn = [
+        cards.graph(
+            "basins",
+            basin_figure(model, result, categories, x, y, scene.start),
+            click={letter: f"start.{name}" for letter, name in shown.items()},
+            also={"tab": "phase"},
+            floor=0 if model.populations else None,
+            zoom={f"{letter}axis": f"basins.range.{name}" for letter, name in shown.items()},
+            readout=readout(x, y, categories),
+        ),
+        cards.text("attractors", attractor_table(model, result), html.P("Click a start to see its orbit.", className="aside")),
+    ]
+    return cards.Unfinished(drawn, status) if status else drawn
+
+
+def plane_of_starts(model: Model, params: dict[str, float], start: tuple[float, ...], x: Scale, y: Scale | None, size: int) -> Basins:
+    up = (y.name, y.centres(size)) if y else None
+    return basins(model, params, start, x=(x.name, x.centres(size if y else 4 * size)), y=up, progress=checkpoint())
+
+
+def attractor_table(model: Model, result: Basins) -> Component:
+    rows = []
+    for i, (attractor, colour, share) in enumerate(zip(result.attractors, basin_colours(result), result.fractions, strict=True)):
+        headline, rest = words.verdict(model, attractor)
+        key = html.Span(str(i + 1), className="key", style={"background": colour})
+        rows.append([key, f"{share:.1%}" if share >= 0.0005 else "< 0.1%", [html.Strong(headline), " ", rest]])
+    return cards.table(["", "Share", "Where these starts lead"], rows)
+
+
+TAB = cards.Tab("basins", "Basins", settings, draw)

@@ -1,0 +1,133 @@
+"""The Two parameters tab."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from dash import html
+from dash.development.base_component import Component
+from numpy.typing import NDArray
+
+from components import analyses, cards
+from components.cache import cached, if_cached
+from components.figures.chart import LAYERS, chart_figure, chart_layer, type_layer
+from components.figures.curves import curve_overlay
+from components.figures.phase import phase_portrait, window
+from components.figures.planes import Scale
+from components.form import Form
+from components.jobs import checkpoint
+from components.scene import Scene
+from components.tabs import sweeping
+from components.tabs.sharpening import read_sizes, sharpest
+from components.words import presence
+from engine.bifurcation_curves import bifurcation_curves
+from engine.chart import Chart, chart, parameter_grid
+from engine.models.model import Model
+from engine.point_types import point_types
+from engine.roots.residuals import residuals
+
+_SIZES = (48, 144, 400, 800)
+_RANKS = 3  # of interior points that the menu offers
+
+Point = tuple[tuple[int, ...], int]  # the variables that are 0, and the rank among such points
+
+
+@dataclass(frozen=True)
+class Settings:
+    x: Scale
+    y: Scale
+    layer: str
+    point: Point | None
+    curves: bool
+    sizes: Sequence[int]
+    length: tuple[int, int]
+
+
+def settings(form: Form, scene: Scene) -> Settings | None:
+    options = sweeping.parameter_menu(scene)
+    if len(options) < 2:
+        return None
+    x = _read_scale(form, scene, "x", "Across", options, scene.scenario.over[0] if scene.scenario.over else "")
+    y = _read_scale(form, scene, "y", "Up", options, next(name for name in options if name != x.name))
+    if x.name == y.name:
+        form.errors["chart.y.parameter"] = "Choose two different parameters."
+    with form.section("second"):
+        layer = form.choice("chart.layer", "Colour", LAYERS)
+        point = _read_point(form, scene.model) if layer == "type" else None
+        curves = form.toggle("chart.curves", "Bifurcation curves", True)
+        form.button("Reset zoom", ("chart.x.range", "chart.y.range"))
+    sizes = read_sizes(form, "chart.cells", _SIZES)
+    with form.section("more"):
+        transient = form.count("chart.transient", "Discarded steps", 1000, 0, 5000)
+        steps = form.count("chart.steps", "Counted steps", 1000, 100, 5000)
+    return Settings(x, y, layer, point, curves, sizes, (transient, steps))
+
+
+def draw(scene: Scene, chosen: Settings | None) -> list[Component]:
+    if chosen is None:
+        return cards.notice("A chart needs two parameters, and this model has fewer.")
+    model, x, y = scene.model, chosen.x, chosen.y
+    params = scene.params_without(x.name, y.name)
+    if chosen.point is None:
+        result, status = sharpest(scene, chosen.sizes, _chart, model, params, scene.start, x, y, chosen.length)
+        layer = chart_layer(model, result, chosen.layer, x, y)
+    else:
+        codes, status = sharpest(scene, chosen.sizes, _types, model, params, x, y, chosen.point)
+        layer = type_layer(codes, x, y)
+
+    found = None
+    if chosen.curves:
+        # Last of all, in a stage of their own.
+        fetch = cached if scene.stage >= len(chosen.sizes) else if_cached
+        found = fetch(bifurcation_curves, model, params, x=(x.name, x.span), y=(y.name, y.span))
+        status = status or "Following the bifurcation curves…" * (found is None)
+    overlay = ([], []) if found is None else curve_overlay(found, x.logarithmic, y.logarithmic)
+    portrait = analyses.portrait(scene, 1)
+    drawn = [
+        cards.graph(
+            "chart",
+            chart_figure(model, layer, x, y, (scene.params[x.name], scene.params[y.name]), *overlay),
+            click={"x": f"param.{x.name}", "y": f"param.{y.name}"},
+            zoom={"xaxis": "chart.x.range", "yaxis": "chart.y.range"},
+            logarithmic="x" * x.logarithmic + "y" * y.logarithmic,
+            readout=layer.readout,
+        ),
+        cards.graph("attractor", phase_portrait(model, portrait, (window(model, portrait, 0), window(model, portrait, 1)), title="At the sliders")),
+        cards.text("stops", html.P("Click the chart to go to a point.", className="aside"), html.P(found.note if found else "", className="aside")),
+    ]
+    return cards.Unfinished(drawn, status) if status else drawn
+
+
+def _read_scale(form: Form, scene: Scene, letter: str, label: str, options: dict[str, str], default: str) -> Scale:
+    key = f"chart.{letter}"
+    name = form.choice(f"{key}.parameter", label, options, default, clears=(f"{key}.range", f"{key}.log"))
+    form.leave_presets(f"{key}.parameter", f"{key}.range", f"{key}.log")
+    low, high = sweeping.usual_span(scene, name)
+    by_default = sweeping.parameter(scene, name).logarithmic
+    if form.view.get(f"{key}.log", form.presets.get(f"{key}.log", by_default)) is True and low <= 0 < high:
+        low = high * 1e-4
+    span = form.span(f"{key}.range", (low, high), ("from", "to"))
+    with form.section("more"):
+        logarithmic = form.toggle(f"{key}.log", f"{label}: logarithmic", by_default)
+    if logarithmic and span[0] <= 0:
+        form.errors[f"{key}.range.low"] = "A logarithmic axis must start above 0."
+    return Scale(name, span, logarithmic)
+
+
+def _read_point(form: Form, model: Model) -> Point:
+    points = {presence(model, face): (face, 0) for face in reversed(residuals(model).faces())}
+    points |= {f"{presence(model, ())} {rank + 1}": ((), rank) for rank in range(1, _RANKS)}
+    return points[form.choice("chart.point", "Point", {name: name for name in points})]
+
+
+def _chart(model: Model, params: dict[str, float], start: tuple[float, ...], x: Scale, y: Scale, length: tuple[int, int], size: int) -> Chart:
+    across, up = (x.name, x.centres(size)), (y.name, y.centres(size))
+    return chart(model, params, start, x=across, y=up, transient=length[0], steps=length[1], progress=checkpoint())
+
+
+def _types(model: Model, params: dict[str, float], x: Scale, y: Scale, point: Point, size: int) -> NDArray[np.uint8]:
+    grid = parameter_grid(model, params, None, (x.name, x.centres(size)), (y.name, y.centres(size)))
+    return point_types(grid, *point, checkpoint())
+
+
+TAB = cards.Tab("chart", "Two parameters", settings, draw)

@@ -1,0 +1,150 @@
+"""The curves on which fixed points bifurcate, in a plane of two parameters."""
+
+import numpy as np
+
+from engine.checks import Floats, interval, pair
+from engine.continuation import tracer
+from engine.continuation.curve import MOST_POINTS
+from engine.errors import InputError
+from engine.loci.conditions import Condition
+from engine.loci.plane import Locus, Plane, Span
+from engine.loci.results import BifurcationCurve, BifurcationCurves, CodimensionTwoKind, CodimensionTwoPoint
+from engine.loci.seeds import find_seeds
+from engine.loci.special_points import special_points
+from engine.loci.strokes import bifurcates, filled_in, strokes
+from engine.models.model import Model, Params, parameter_index, parameter_values
+from engine.roots.residuals import on_kink
+
+__all__ = [
+    "BifurcationCurve",
+    "BifurcationCurves",
+    "CodimensionTwoKind",
+    "CodimensionTwoPoint",
+    "bifurcation_curves",
+]
+
+MOST_CURVES = 60
+
+
+def bifurcation_curves(
+    model: Model, params: Params = None, *, x: tuple[str, Span], y: tuple[str, Span]
+) -> BifurcationCurves:
+    """Follow every bifurcation of a fixed point across `x` and `y`, each `(name, (low, high))`.
+
+    One-parameter surveys along a grid of lines give the seeds, and pseudo-arclength continuation the curves.
+    For populations, only feasible fixed points count. docs/bifurcation-curves.md has the method and its limits.
+    """
+    (x_name, x_span), (y_name, y_span) = _axis(model, x, "x"), _axis(model, y, "y")
+    if x_name == y_name:
+        raise InputError(f"x and y both vary {x_name}. Choose two different parameters.", "y")
+    names = (x_name, y_name)
+    plane = Plane(model, parameter_values(model, params, varied=names), names, (x_span, y_span))
+    with np.errstate(all="ignore"):  # coefficients have poles
+        seeds = find_seeds(plane)
+        atlas = _Atlas(plane, seeds.sizes)
+        for point, condition in seeds.starts:
+            atlas.add(point, condition)
+    notes = [*seeds.notes, *atlas.notes, *atlas.unfollowed()]
+    if not atlas.curves and not notes:
+        notes.append("No bifurcation of a fixed point was found on these ranges.")
+    points = sorted(atlas.points, key=lambda point: point.values)
+    return BifurcationCurves(names, tuple(atlas.curves), tuple(points), " ".join(dict.fromkeys(notes)))
+
+
+def _axis(model: Model, given: object, field: str) -> tuple[str, Span]:
+    name, ends = pair(given, field, "(name, (low, high))")
+    parameter_index(model, name, field)
+    return name, interval(ends, f"The range of {name}", field)
+
+
+class _Atlas:
+    """Collects each curve and each special point once."""
+
+    def __init__(self, plane: Plane, sizes: Floats) -> None:
+        self._plane, self._sizes = plane, sizes
+        self._traced: list[tuple[Locus, Floats]] = []
+        self._singular: list[tuple[Floats, Condition]] = []
+        self.curves: list[BifurcationCurve] = []
+        self.points: list[CodimensionTwoPoint] = []
+        self.notes: list[str] = []
+
+    def add(self, seed: Floats, condition: Condition) -> None:
+        if self._is_known(seed, condition):
+            return
+        if len(self._traced) >= MOST_CURVES:
+            self.notes.append(
+                f"Only the first {MOST_CURVES} curves were followed. Narrow the ranges for the others."
+            )
+            return
+        locus = Locus(self._plane, self._sizes, condition)
+        direction = locus.curve.tangent(seed)
+        start = None if direction is None else locus.curve.corrected(seed, direction)
+        if direction is None or start is None:
+            self._singular.append((seed, condition))
+            return
+        if self._is_known(start, condition):  # a seed at a crossing can be too rough to recognise
+            return
+        points, reasons = locus.curve.follow_both_ways(start[None], direction)
+        if len(points) < 2:
+            self._singular.append((seed, condition))
+            return
+        self._traced.append((locus, points))
+        for end, reason in zip(points[[0, -1]], reasons, strict=True):
+            self._note_stop(locus, end, reason)
+        points = filled_in(locus, points)
+        found = sorted(
+            special_points(locus, points), key=lambda item: (item[0], np.abs(item[2] - points[item[0]]).sum())
+        )
+        for _, kind, point in found:
+            self._record(locus, kind, point)
+        if found:  # so that a Neimark-Sacker curve ends exactly at its resonance, and a cusp is sharp
+            points = np.insert(points, [i + 1 for i, _, _ in found], [point for _, _, point in found], axis=0)
+        self.curves += [
+            BifurcationCurve(condition.kind, run[:, -2:], run[:, :-2]) for run in strokes(locus, points)
+        ]
+
+    def unfollowed(self) -> list[str]:
+        """A note for the first seed of each kind that no curve came to."""
+        notes: dict[str, str] = {}
+        for seed, condition in self._singular:
+            if not self._is_known(seed, condition):
+                note = f"The {condition.kind} point at {self._place(seed)} is too degenerate to follow."
+                notes.setdefault(condition.kind, note)
+        return list(notes.values())
+
+    def _is_known(self, seed: Floats, condition: Condition) -> bool:
+        return any(
+            (locus.condition.kind, locus.condition.block) == (condition.kind, condition.block)
+            and locus.curve.passes_through(points, seed[None])
+            for locus, points in self._traced
+        )
+
+    def _record(self, locus: Locus, kind: CodimensionTwoKind, point: Floats) -> None:
+        units = locus.curve.units(point)
+        known = (np.append(other.state, other.values) for other in self.points if other.kind == kind)
+        if locus.inside(point).min() > -1e-9 and all(
+            np.abs((at - point) / units).max() > 1e-6 for at in known
+        ):
+            point = np.clip(point, *self._plane.bounds())
+            self.points.append(CodimensionTwoPoint(kind, (float(point[-2]), float(point[-1])), point[:-2]))
+
+    def _note_stop(self, locus: Locus, end: Floats, reason: int) -> None:
+        inside = locus.inside(end)
+        if reason == tracer.CLOSED or inside[-2:].min() < 1e-7 or inside.min() < 0:
+            return
+        if not bifurcates(locus, end[None])[0]:
+            return
+        if reason == tracer.OUT_OF_STEPS:
+            why = f"it took more than {MOST_POINTS:,} steps"
+        elif reason == tracer.LEFT_BOX:
+            why = "its fixed point runs off to infinity"
+        elif on_kink(self._plane.model, end[None, :-2], self._plane.values_at(end)).any():
+            why = "it meets a kink of the map"
+        else:
+            why = "its equations turn singular or undefined, and Newton's method stopped converging"
+        self.notes.append(f"A {locus.condition.kind} curve stops at {self._place(end)}: {why}.")
+
+    def _place(self, point: Floats) -> str:
+        return ", ".join(
+            f"{name} = {value:.6g}" for name, value in zip(self._plane.names, point[-2:], strict=True)
+        )

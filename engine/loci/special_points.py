@@ -1,0 +1,124 @@
+"""Codimension-two points: the zeros of test functions along a curve."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+
+from engine.checks import Floats
+from engine.continuation import normal_forms as forms
+from engine.continuation.results import BifurcationKind as Kind
+from engine.loci.plane import Locus
+from engine.loci.results import CodimensionTwoKind as Special
+from engine.roots.residuals import residuals
+
+Test = Callable[[Floats], Floats]  # a value for each point
+
+_COSINES = {Special.R1: 1.0, Special.R2: -1.0, Special.R3: -0.5, Special.R4: 0.0}
+_AROUND = np.array([-2.0, -1.0, 1.0, 2.0])
+_SPACING = 0.02  # of those neighbours, as a share of one step
+
+
+def special_points(locus: Locus, points: Floats) -> Iterator[tuple[int, Special, Floats]]:
+    """For each one: the stretch between neighbouring points that holds it, its kind, and the point."""
+    for kind, test in _tests(locus).items():
+        values = test(points)
+        signed = np.flatnonzero(values != 0)
+        for i, j in np.column_stack([signed[:-1], signed[1:]])[values[signed[:-1]] * values[signed[1:]] < 0]:
+            if j - i > 2 or abs(values[i] - values[j]) < 1e-12 * (
+                kind in _COSINES or kind == Special.FOLD_FLIP
+            ):
+                continue  # the test is 0 all along, up to rounding
+            local = partial(_quadratic_terms, locus, first=points[i]) if kind == Special.CUSP else test
+            point = _zero(locus, local, points[i], points[j])
+            if point is not None and _is_genuine(locus, kind, point):
+                yield int(i), kind, point
+
+
+def rotation_cosines(locus: Locus, points: Floats) -> Floats:
+    """Half the sum of the two multipliers whose product is 1. Beyond -1 and 1 they are real: a neutral saddle."""
+    multipliers = locus.multipliers(points)
+    first, second = (multipliers[:, side] for side in np.triu_indices(multipliers.shape[1], 1))
+    return (first + second).real[np.arange(len(points)), np.abs(first * second - 1).argmin(axis=1)] / 2
+
+
+def _tests(locus: Locus) -> dict[Special, Test]:
+    def resonance(cosine: float, points: Floats) -> Floats:
+        return rotation_cosines(locus, points) - cosine
+
+    match locus.condition.kind:
+        case Kind.NEIMARK_SACKER:
+            tests: dict[Special, Test] = {kind: partial(resonance, at) for kind, at in _COSINES.items()}
+            return tests | {Special.CHENCINER: partial(_cubic_terms, locus)}
+        case Kind.FLIP:
+            return {
+                Special.R2: partial(_second_multiplier, locus, -1),
+                Special.GENERALIZED_FLIP: partial(_cubic_terms, locus),
+            }
+        case Kind.FOLD:
+            return {
+                Special.R1: partial(_second_multiplier, locus, 1),
+                Special.FOLD_FLIP: lambda points: np.prod(locus.multipliers(points) + 1, axis=1).real,
+                Special.CUSP: partial(_quadratic_terms, locus),
+            }
+    return {}
+
+
+def _second_multiplier(locus: Locus, critical: int, points: Floats) -> Floats:
+    """The slope of the characteristic polynomial at the critical multiplier, which is 0 at a double root."""
+    gaps = locus.multipliers(points) - critical
+    return np.sum([np.delete(gaps, i, axis=1).prod(axis=1) for i in range(gaps.shape[1])], axis=0).real
+
+
+def _cubic_terms(locus: Locus, points: Floats) -> Floats:
+    """The flip or Neimark-Sacker coefficient; NaN where there is none."""
+    flip, values = locus.condition.kind == Kind.FLIP, np.full(len(points), np.nan)
+    cosines = np.zeros(len(points)) if flip else rotation_cosines(locus, points)
+    for i in np.flatnonzero(np.abs(cosines) < 1):
+        if np.isfinite((at := locus.jet(points[i])).a).all():
+            values[i] = (
+                forms.flip_coefficient(at)
+                if flip
+                else forms.neimark_sacker_coefficient(at, np.exp(1j * np.arccos(cosines[i])))
+            )
+    return values
+
+
+def _quadratic_terms(locus: Locus, points: Floats, first: Floats | None = None) -> Floats:
+    """<p, B(q,q)> with unit vectors, which has no pole at R1. The sign of p is carried along, from `first` on."""
+    if first is not None:
+        return _quadratic_terms(locus, np.vstack([first, points]))[1:]
+    values, before = np.full(len(points), np.nan), None
+    for i, point in enumerate(points):
+        if np.isfinite((at := locus.jet(point)).a).all():
+            left, _, right = np.linalg.svd(at.a - np.eye(len(at.a)))
+            before = -left[:, -1] if before is not None and before @ left[:, -1] < 0 else left[:, -1]
+            values[i] = before @ at.second(right[-1], right[-1])
+    return values
+
+
+def _zero(locus: Locus, test: Test, first: Floats, second: Floats) -> Floats | None:
+    """Brent's method, then interpolation from both sides, since a coefficient is rounded to 0 close to its zero."""
+    point = locus.curve.zero_between(lambda at: float(test(at[None])[0]), first, second)
+    if point is None:
+        return None
+    around = np.array([locus.curve.between(point, point + second - first, s) for s in _SPACING * _AROUND])
+    values = test(around)
+    # Towards a zero the test shrinks. Towards a pole it grows, and at a jump it stays.
+    if not (values[1] * values[2] < 0 and (np.abs(values[[1, 2]]) < 0.8 * np.abs(values[[0, 3]])).all()):
+        return None
+    fitted = np.polyfit(_AROUND, np.column_stack([values, around - point]), 3)
+    roots = np.roots(fitted[:, 0])
+    root = roots[np.abs(roots).argmin()]
+    return point + root.real ** np.arange(3, -1, -1) @ fitted[:, 1:] if abs(root) < 1 else point
+
+
+def _is_genuine(locus: Locus, kind: Special, point: Floats) -> bool:
+    """The quadratic term also vanishes where a fold curve touches a transcritical or a pitchfork curve."""
+    if kind != Special.CUSP:
+        return True
+    units, axes = locus.curve.units(point), residuals(locus.plane.model).axes
+    if any(abs(point[i]) < 1e-7 * units[i] for i in axes if i not in locus.condition.face):
+        return False
+    tangent = locus.curve.tangent(point)  # at a cusp only the state moves
+    return tangent is not None and bool(np.abs(tangent / units)[-2:].max() < 1e-4)

@@ -53,7 +53,9 @@ def slider_delay(dashboard: Dashboard, tab: str) -> float:
 
 
 def chart_delay(dashboard: Dashboard) -> float:
-    dashboard.show({"model": "fear-effect", "scenario": "Chart: dimension", "chart.cells": "144", "chart.curves": False})
+    dashboard.show(
+        {"model": "fear-effect", "scenario": "Chart: dimension", "chart.cells": "144", "chart.curves": False}
+    )
     box = dashboard.field("param.k").locator("input")
 
     def change(turn: int) -> None:
@@ -90,7 +92,9 @@ def measure() -> Iterator[Figure]:
             dashboard, "pointerup", lambda turn: dashboard.page.mouse.click(*spots[turn], delay=150)
         )
         yield Figure("click in the control region to its pictures, median", delay, "ms", at_most=200)
-        yield Figure("change of a parameter to the first chart, median", chart_delay(dashboard), "ms", at_most=400)
+        yield Figure(
+            "change of a parameter to the first chart, median", chart_delay(dashboard), "ms", at_most=400
+        )
         for model in ("Allee and", "Fear", "Holling", "Logistic"):
             dashboard.choose("model", model)
             for tab in dashboard.page.get_by_role("tab").all_inner_texts():

@@ -15,4 +15,10 @@ def precompile(report: Callable[[str], None]) -> None:
             for kernel in (library.advance, library.measure):
                 kernel(built_in(name), library.WIDE_WIDTH, True)
             for tab in TABS:
-                reply(Request({"model": name, "tab": tab, "chart.cells": "144", "basins.cells": "120"}, pixels=400, stage=4))
+                reply(
+                    Request(
+                        {"model": name, "tab": tab, "chart.cells": "144", "basins.cells": "120"},
+                        pixels=400,
+                        stage=4,
+                    )
+                )

@@ -57,7 +57,6 @@ def titled(quantity: Quantity) -> str:
     return f"{symbol(quantity)} ({quantity.meaning})" if quantity.meaning else symbol(quantity)
 
 
-
 def gain_labels(design: Control) -> list[str]:
     if design.method == ControlMethod.HYBRID:
         return ["w"]

@@ -68,7 +68,9 @@ def basins(
                 if progress:  # each round is taken for 70% of what is left
                     progress((first + block * (1 - 0.3**turn * (1 - 0.7 * share))) / grid.size)
 
-            labels[pending], phases[pending] = census.place(pending, _judged(grid, pending, transient, client, report))
+            labels[pending], phases[pending] = census.place(
+                pending, _judged(grid, pending, transient, client, report)
+            )
             pending = pending[labels[pending] < 0]
         if len(pending):
             labels[pending] = census.undecided()
@@ -89,15 +91,32 @@ def basins(
 
 def _judged(grid: Grid, cells: Cells, transient: int, client: Any, progress: Progress) -> Verdicts:
     parts: dict[int, Verdicts] = {}
-    run_grid(grid, cells, (transient, _COUNTED), lambda own, verdicts: parts.update({int(own[0]): verdicts}), client, progress)
+    run_grid(
+        grid,
+        cells,
+        (transient, _COUNTED),
+        lambda own, verdicts: parts.update({int(own[0]): verdicts}),
+        client,
+        progress,
+    )
     return np.concatenate([parts[first] for first in sorted(parts)])
 
 
-def _start_grid(model: Model, params: Params, start: Start, x: tuple[str, Floats], y: tuple[str, Floats] | None) -> Grid:
+def _start_grid(
+    model: Model, params: Params, start: Start, x: tuple[str, Floats], y: tuple[str, Floats] | None
+) -> Grid:
     first = variable_index(model, x[0], "x")
     second, ys = (first, x[1][:1]) if y is None else (variable_index(model, y[0], "y"), y[1])
     if y is not None and first == second:
         raise InputError(f"x and y are both {x[0]}. Choose two different variables.", "y")
     if model.populations and min(x[1].min(), ys.min()) < 0:
-        raise InputError("The variables are populations, so no start can be below 0.", "x" if x[1].min() < 0 else "y")
-    return Grid(model, np.append(start_values(model, start), parameter_values(model, params)), (first, second), x[1], ys)
+        raise InputError(
+            "The variables are populations, so no start can be below 0.", "x" if x[1].min() < 0 else "y"
+        )
+    return Grid(
+        model,
+        np.append(start_values(model, start), parameter_values(model, params)),
+        (first, second),
+        x[1],
+        ys,
+    )

@@ -49,7 +49,9 @@ class Census:
             untried = group.copy()
             while misses and len(self.entries) < MOST_ATTRACTORS and (open_ := untried & (labels < 0)).any():
                 # A start with every species present speaks best for its attractor.
-                scout = rng.choice(np.flatnonzero(open_ & (verdicts["absent"] == verdicts["absent"][open_].min())))
+                scout = rng.choice(
+                    np.flatnonzero(open_ & (verdicts["absent"] == verdicts["absent"][open_].min()))
+                )
                 untried[scout] = False
                 if self._enter(cells[scout], verdicts[scout], bool(certain[scout])):
                     self._claim(len(self.entries) - 1, verdicts, labels, phases)
@@ -60,10 +62,19 @@ class Census:
     def undecided(self) -> int:
         """The entry for starts that no round could place."""
         if not any(entry.verdict["kind"] == record.UNDECIDED for entry in self.entries):
-            verdict = np.zeros((), record.VERDICT)
-            verdict["kind"], verdict["lyapunov"], verdict["error"], verdict["state"] = record.UNDECIDED, np.nan, np.nan, np.nan
+            verdict = np.zeros(1, record.VERDICT)[0]
+            verdict["kind"], verdict["lyapunov"], verdict["error"], verdict["state"] = (
+                record.UNDECIDED,
+                np.nan,
+                np.nan,
+                np.nan,
+            )
             crowded = len(self.entries) >= MOST_ATTRACTORS
-            note = f"There are more than {MOST_ATTRACTORS} attractors." if crowded else "These orbits had not settled."
+            note = (
+                f"There are more than {MOST_ATTRACTORS} attractors."
+                if crowded
+                else "These orbits had not settled."
+            )
             attractor = replace(from_verdict(self._grid.model, verdict), note=note)
             self.entries.append(Entry(attractor, verdict, np.empty((0, self._n)), np.ones(self._n)))
         return next(i for i, entry in enumerate(self.entries) if entry.verdict["kind"] == record.UNDECIDED)
@@ -73,16 +84,25 @@ class Census:
 
         model, (starts, values) = self._grid.model, self._grid.orbits(np.array([cell]))
         if verdict["kind"] in _ENDED:
-            self.entries.append(Entry(from_verdict(model, verdict), verdict.copy(), np.empty((0, self._n)), np.ones(self._n)))
+            self.entries.append(
+                Entry(from_verdict(model, verdict), verdict.copy(), np.empty((0, self._n)), np.ones(self._n))
+            )
             return True
         period = int(verdict["period"])
         if certain:
-            states = judge_orbits(model, verdict["state"][None, : self._n], values, 0, max(2 * period, 64), period)[1][0]
+            states = judge_orbits(
+                model, verdict["state"][None, : self._n], values, 0, max(2 * period, 64), period
+            )[1][0]
         else:
             (verdict,), (states,) = judge_orbits(model, starts, values, TRANSIENT, STEPS, _CLOUD)
             if verdict["kind"] not in _APERIODIC:
                 return False
-        size = np.maximum(np.abs(states).max(axis=0) if certain else np.ptp(states, axis=0), 1e-6 * np.abs(states).max()) + 1e-12
+        size = (
+            np.maximum(
+                np.abs(states).max(axis=0) if certain else np.ptp(states, axis=0), 1e-6 * np.abs(states).max()
+            )
+            + 1e-12
+        )
         if not np.isfinite(size).all():
             return False
         tree, reach = KDTree(states / size), 1e-6
@@ -91,12 +111,18 @@ class Census:
             gaps = KDTree(states[:-2000] / size).query(states[-2000:] / size)[0]
             reach = max(3 * float(np.percentile(gaps, 99)), 1e-3)
             for known in self.entries:
-                if known.verdict["kind"] in _APERIODIC and _missing(known.verdict) == _missing(verdict) and _near(known, states[::100])[0].mean() > 0.5:
+                if (
+                    known.verdict["kind"] in _APERIODIC
+                    and _missing(known.verdict) == _missing(verdict)
+                    and _near(known, states[::100])[0].mean() > 0.5
+                ):
                     return False
         self.entries.append(Entry(from_verdict(model, verdict), verdict.copy(), states, size, reach, tree))
         return True
 
-    def _claim(self, label: int, verdicts: Verdicts, labels: NDArray[np.int16], phases: NDArray[np.int16]) -> None:
+    def _claim(
+        self, label: int, verdicts: Verdicts, labels: NDArray[np.int16], phases: NDArray[np.int16]
+    ) -> None:
         entry, kinds = self.entries[label], verdicts["kind"]
         if entry.tree is None:
             labels[(labels < 0) & (kinds == entry.verdict["kind"]) & (kinds != record.UNDECIDED)] = label
@@ -104,7 +130,9 @@ class Census:
         period = int(entry.verdict["period"])
         alike = (labels < 0) & (verdicts["period"] == period) & ~np.isin(kinds, _ENDED)
         if not period:
-            alike &= (_missing(verdicts) | verdicts["unsure"]) & _missing(entry.verdict) == _missing(entry.verdict)
+            alike &= (_missing(verdicts) | verdicts["unsure"]) & _missing(entry.verdict) == _missing(
+                entry.verdict
+            )
             alike &= _missing(verdicts) & ~_missing(entry.verdict) == 0
         rows = np.flatnonzero(alike)
         near, nearest = _near(entry, verdicts["state"][rows, : self._n])
@@ -115,7 +143,9 @@ class Census:
 
 def _near(entry: Entry, states: Floats) -> tuple[NDArray[np.bool_], NDArray[np.intp]]:
     # A loose bound on the nearest point lets the tree stop early, which matters where the sample is dense.
-    gaps, nearest = entry.tree.query(states / entry.size, eps=0 if entry.verdict["period"] else 1, distance_upper_bound=entry.reach)
+    gaps, nearest = entry.tree.query(
+        states / entry.size, eps=0 if entry.verdict["period"] else 1, distance_upper_bound=entry.reach
+    )
     return np.isfinite(gaps), nearest
 
 

@@ -61,16 +61,27 @@ def chart(
 
     def take(cells: Cells, verdicts: Verdicts) -> None:
         part = slice(cells[0], cells[-1] + 1)
-        codes[part], period[part], lyapunov[part] = verdicts["kind"], verdicts["period"], verdicts["lyapunov"][:, :n]
-        dimension[part], extinct[part] = kaplan_yorke(verdicts, n), verdicts["extinct"][:, None] >> np.arange(n) & 1
+        codes[part], period[part], lyapunov[part] = (
+            verdicts["kind"],
+            verdicts["period"],
+            verdicts["lyapunov"][:, :n],
+        )
+        dimension[part], extinct[part] = (
+            kaplan_yorke(verdicts, n),
+            verdicts["extinct"][:, None] >> np.arange(n) & 1,
+        )
         positive[part] = (verdicts["lyapunov"] > 3 * verdicts["error"] + 1e-10).sum(axis=1)
 
     run_grid(grid, range(size), length, take, client, progress)
     arrays: list[Any] = [codes, period, lyapunov, dimension, extinct, positive]
-    return Chart(across, up, *(array.reshape(len(grid.ys), len(grid.xs), *array.shape[1:]) for array in arrays))
+    return Chart(
+        across, up, *(array.reshape(len(grid.ys), len(grid.xs), *array.shape[1:]) for array in arrays)
+    )
 
 
-def parameter_grid(model: Model, params: Params, start: Start, x: tuple[str, Floats], y: tuple[str, Floats]) -> Grid:
+def parameter_grid(
+    model: Model, params: Params, start: Start, x: tuple[str, Floats], y: tuple[str, Floats]
+) -> Grid:
     first, second = parameter_index(model, x[0], "x"), parameter_index(model, y[0], "y")
     if first == second:
         raise InputError(f"x and y are both {x[0]}. Choose two different parameters.", "y")

@@ -35,7 +35,9 @@ class Grid:
 
     def __post_init__(self) -> None:
         if self.size > MAX_CELLS:
-            raise InputError(f"The grid has {self.size:,} cells; the limit is {MAX_CELLS:,}. Use fewer values.", "x")
+            raise InputError(
+                f"The grid has {self.size:,} cells; the limit is {MAX_CELLS:,}. Use fewer values.", "x"
+            )
 
     @property
     def size(self) -> int:
@@ -44,7 +46,10 @@ class Grid:
     def orbits(self, cells: Cells) -> tuple[Floats, Floats]:
         """The starts and the parameter values of these cells."""
         rows, n = np.tile(self.base, (len(cells), 1)), len(self.model.variables)
-        rows[:, self.columns[1]], rows[:, self.columns[0]] = self.ys[cells // len(self.xs)], self.xs[cells % len(self.xs)]
+        rows[:, self.columns[1]], rows[:, self.columns[0]] = (
+            self.ys[cells // len(self.xs)],
+            self.xs[cells % len(self.xs)],
+        )
         return rows[:, :n], rows[:, n:]
 
 
@@ -82,11 +87,17 @@ def run_grid(
 
 
 def _run_on_cluster(
-    client: Any, grid: Grid, cells: Cells | range, length: tuple[int, int], finish: Callable[[slice, Verdicts], None]
+    client: Any,
+    grid: Grid,
+    cells: Cells | range,
+    length: tuple[int, int],
+    finish: Callable[[slice, Verdicts], None],
 ) -> None:
     """Dask gives the tiles of a worker that stops to the others."""
     if not callable(getattr(client, "submit", None)) or not hasattr(client, "scheduler_info"):
-        raise InputError("client must be a dask.distributed.Client. Install Trophic's extra 'cluster' for it.", "client")
+        raise InputError(
+            "client must be a dask.distributed.Client. Install Trophic's extra 'cluster' for it.", "client"
+        )
     from distributed import as_completed
 
     model, parts = grid.model, {}
@@ -96,7 +107,9 @@ def _run_on_cluster(
     def submit() -> None:
         if (first := next(waiting, None)) is not None:
             part = slice(first, first + _CLUSTER_TILE)
-            future = client.submit(_judge_on_worker, recipe, *grid.orbits(np.asarray(cells[part])), length, pure=False)
+            future = client.submit(
+                _judge_on_worker, recipe, *grid.orbits(np.asarray(cells[part])), length, pure=False
+            )
             parts[future] = part
             running.add(future)
 
@@ -110,7 +123,9 @@ def _run_on_cluster(
         client.cancel(list(parts))
 
 
-def _judge_on_worker(recipe: tuple[str, bool, tuple[str, ...]], starts: Floats, values: Floats, length: tuple[int, int]) -> Verdicts:
+def _judge_on_worker(
+    recipe: tuple[str, bool, tuple[str, ...]], starts: Floats, values: Floats, length: tuple[int, int]
+) -> Verdicts:
     return judge_tile(_rebuilt(*recipe), starts, values, *length)[0]
 
 

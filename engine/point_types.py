@@ -10,7 +10,15 @@ from engine.kernels.threads import for_each
 from engine.multipliers import CIRCLE_TOLERANCE, multipliers_of, spirals
 from engine.roots.search import find_roots, refined, units
 
-POINT_TYPES = ("stable node", "stable spiral", "unstable node", "unstable spiral", "saddle", "non-hyperbolic", "absent")
+POINT_TYPES = (
+    "stable node",
+    "stable spiral",
+    "unstable node",
+    "unstable spiral",
+    "saddle",
+    "non-hyperbolic",
+    "absent",
+)
 _ANCHORS, _GUESSES, _TILE = 4, 6, 4096
 
 
@@ -25,9 +33,15 @@ def point_types(grid: Grid, face: tuple[int, ...], rank: int, progress: Progress
 
     def run(cells: Cells) -> None:
         values = grid.orbits(cells)[1]
-        roots = np.stack([refined(model, np.tile(guess, (len(cells), 1)), values, face) for guess in guesses], axis=1)
+        roots = np.stack(
+            [refined(model, np.tile(guess, (len(cells), 1)), values, face) for guess in guesses], axis=1
+        )
         own = roots[..., free]
-        usable = (own > 1e-12 * units(model)[free]).all(axis=2) if model.populations else np.isfinite(own).all(axis=2)
+        usable = (
+            (own > 1e-12 * units(model)[free]).all(axis=2)
+            if model.populations
+            else np.isfinite(own).all(axis=2)
+        )
         keys = np.where(usable, own[..., 0] if free else 0, np.nan)
         order = np.argsort(keys, axis=1)
         keys = np.take_along_axis(keys, order, axis=1)

@@ -4,15 +4,15 @@ The names listed in `__all__` are the whole public interface.
 """
 
 from engine.attractor import Attractor, attractor
+from engine.basins import Basins, basins
+from engine.bifurcation_curves import BifurcationCurves, CodimensionTwoKind, bifurcation_curves
 from engine.bifurcations import bifurcations
+from engine.chart import Chart, chart
 from engine.continuation.results import Bifurcation, BifurcationKind, Criticality
 from engine.control.design import Control, control
 from engine.control.laws import ControlMethod
 from engine.control.run import ControlRun
 from engine.cycles import Cycle, cycles
-from engine.basins import Basins, basins
-from engine.chart import Chart, chart
-from engine.bifurcation_curves import BifurcationCurves, CodimensionTwoKind, bifurcation_curves
 from engine.errors import InputError
 from engine.fixed_points import FixedPoint, fixed_points
 from engine.kinds import AttractorKind
@@ -25,8 +25,12 @@ from engine.sweep import Sweep, sweep
 __all__ = [
     "Attractor",
     "AttractorKind",
+    "Basins",
     "Bifurcation",
+    "BifurcationCurves",
     "BifurcationKind",
+    "Chart",
+    "CodimensionTwoKind",
     "Control",
     "ControlMethod",
     "ControlRun",
@@ -34,12 +38,15 @@ __all__ = [
     "Cycle",
     "FixedPoint",
     "FixedPointKind",
-    "InputError", "Basins", "basins", "Chart", "chart", "BifurcationCurves", "CodimensionTwoKind", "bifurcation_curves",
+    "InputError",
     "Model",
     "Orbit",
     "Sweep",
     "attractor",
+    "basins",
+    "bifurcation_curves",
     "bifurcations",
+    "chart",
     "control",
     "cycles",
     "fixed_points",

@@ -27,7 +27,7 @@ LAYERS = {
     "survivors": "Who survives",
     "type": "Type of a fixed point",
 }
-_DIVERGING = ("#053061", "#4393c3", "#f7f7f7", "#e8833a", "#7f2704")
+_DIVERGING: Sequence[str] = ("#053061", "#4393c3", "#f7f7f7", "#e8833a", "#7f2704")
 _SEQUENTIAL = ("#f7f7e8", "#7fcdbb", "#1d91c0", "#253494")
 # Neighbouring periods get unlike colours, so that tongues and shrimps stand apart.
 _PERIOD_COLOURS = ("#88ccee", "#332288", "#ddcc77", "#117733", "#aa4499", "#44aa99", "#999933", "#882255")
@@ -54,10 +54,21 @@ def chart_layer(model: Model, result: Chart, layer: str, x: Scale, y: Scale) -> 
         reach = float(f"{max(np.percentile(finite, 95), 0.01):.1g}") if finite.size else 1.0
         values, stops, limits, title = largest, _DIVERGING, (-reach, reach), "largest exponent"
     else:
-        values, stops, limits, title = result.dimension, _SEQUENTIAL, (0, len(model.variables)), "Kaplan-Yorke dimension"  # type: ignore[assignment]
+        values, stops, limits, title = (
+            result.dimension,
+            _SEQUENTIAL,
+            (0, len(model.variables)),
+            "Kaplan-Yorke dimension",
+        )
     blank = len(KINDS)
-    under = Categories(np.where(np.isnan(values), result.codes, blank), [*_KIND_NAMES, ""], [*_KIND_COLOURS, style.PAPER])
-    traces = [*under.traces(x, y), shaded(values, stops, limits, x.ends, y.ends).trace(), style.colour_bar(stops, limits, title)]
+    under = Categories(
+        np.where(np.isnan(values), result.codes, blank), [*_KIND_NAMES, ""], [*_KIND_COLOURS, style.PAPER]
+    )
+    traces = [
+        *under.traces(x, y),
+        shaded(values, stops, limits, x.ends, y.ends).trace(),
+        style.colour_bar(stops, limits, title),
+    ]
     return Layer(traces, readout(x, y, _with_periods(result), title, values))
 
 
@@ -68,7 +79,13 @@ def type_layer(codes: NDArray[np.uint8], x: Scale, y: Scale) -> Layer:
 
 
 def chart_figure(
-    model: Model, layer: Layer, x: Scale, y: Scale, here: Sequence[float], extras: Sequence[Trace] = (), labels: Sequence[Any] = ()
+    model: Model,
+    layer: Layer,
+    x: Scale,
+    y: Scale,
+    here: Sequence[float],
+    extras: Sequence[Trace] = (),
+    labels: Sequence[Any] = (),
 ) -> Figure:
     across, up = (scale.axis(model.parameters[model.parameter_names.index(scale.name)]) for scale in (x, y))
     mark = style.markers(([x.placed(here[0])], [y.placed(here[1])]), style.YELLOW, "sliders", 17, "star")
@@ -84,7 +101,13 @@ def _on_kinds(result: Chart, own: NDArray[Any], names: Sequence[str], colours: S
 
 def _signs(model: Model, result: Chart) -> Categories:
     rest = ", …" if len(model.variables) > 2 else ""
-    patterns = [("−, −", "node"), ("−, −", "focus"), ("0, −", "curve"), ("+, −", "chaos"), ("+, +", "hyperchaos")]
+    patterns = [
+        ("−, −", "node"),
+        ("−, −", "focus"),
+        ("0, −", "curve"),
+        ("+, −", "chaos"),
+        ("+, +", "hyperchaos"),
+    ]
     names = [f"({signs[0] if len(model.variables) == 1 else signs}{rest}) {name}" for signs, name in patterns]
     # A complex pair of multipliers gives two equal exponents.
     with np.errstate(invalid="ignore"):
@@ -109,7 +132,12 @@ def _survivors(model: Model, result: Chart) -> Categories:
     n = len(model.variables)
     names = ["all persist" if model.populations else "the orbit lasts"]
     for mask in range(1, 2**n):
-        names.append("without " + listed([species(model, name) for i, name in enumerate(model.variable_names) if mask >> i & 1], "or"))
+        names.append(
+            "without "
+            + listed(
+                [species(model, name) for i, name in enumerate(model.variable_names) if mask >> i & 1], "or"
+            )
+        )
     colours = [style.GREEN, style.VERMILION, style.SKY, *(_PERIOD_COLOURS * 2)][: 2**n]
     return _on_kinds(result, result.extinct @ (1 << np.arange(n)), names, colours)
 
@@ -118,4 +146,10 @@ def _with_periods(result: Chart) -> Categories:
     """For the readout: the kind, or the exact period."""
     longest = 240
     names = [*_KIND_NAMES, *(f"period {period}" for period in range(2, longest + 1))]
-    return Categories(np.where((result.period > 1) & (result.period <= longest), result.period + len(KINDS) - 2, result.codes), names, ())
+    return Categories(
+        np.where(
+            (result.period > 1) & (result.period <= longest), result.period + len(KINDS) - 2, result.codes
+        ),
+        names,
+        (),
+    )

@@ -1,4 +1,4 @@
-"""What the pictures of a plane share: axes that may be logarithmic, cells in categories, a readout under the pointer."""
+"""What the pictures of a plane share: axes that may be logarithmic, cells in categories, and a readout."""
 
 import base64
 from collections.abc import Sequence
@@ -56,18 +56,23 @@ class Categories:
     colours: Sequence[str]
 
     def traces(self, x: Scale, y: Scale, legend: bool = True) -> list[Trace]:
-        used = [code for code in np.flatnonzero(np.bincount(self.codes.ravel())) if self.names[code]]
+        used = [code for code in np.flatnonzero(np.bincount(self.codes.ravel())).tolist() if self.names[code]]
         keys = [style.swatch(self.colours[code], self.names[code]) for code in used] if legend else []
         return [indexed(self.codes, self.colours, x.ends, y.ends).trace(), *keys]
 
 
-def readout(x: Scale, y: Scale | None, categories: Categories, label: str = "", values: Floats | None = None) -> dict[str, Any]:
+def readout(
+    x: Scale, y: Scale | None, categories: Categories, label: str = "", values: Floats | None = None
+) -> dict[str, Any]:
     """What assets/readout.js shows for the cell under the pointer. Values go as thousandths, to keep them small."""
 
     def encoded(array: NDArray[Any]) -> str:
         return base64.b64encode(array.tobytes()).decode()
 
-    sides = [{"label": name_label(s.name), "ends": s.ends, "logarithmic": s.logarithmic} if s else None for s in (x, y)]
+    sides = [
+        {"label": name_label(s.name), "ends": s.ends, "logarithmic": s.logarithmic} if s else None
+        for s in (x, y)
+    ]
     codes = categories.codes.astype(np.uint8)
     result = {"sides": sides, "shape": codes.shape, "codes": encoded(codes), "names": list(categories.names)}
     if values is not None:

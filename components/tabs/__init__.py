@@ -6,5 +6,6 @@ from components.cards import Tab
 from components.tabs import basins, bifurcation, chart, control, lyapunov, phase, stability
 
 TABS: dict[str, Tab[Any]] = {
-    tab.key: tab for tab in (phase.TAB, bifurcation.TAB, lyapunov.TAB, control.TAB, stability.TAB, chart.TAB, basins.TAB)
+    tab.key: tab
+    for tab in (phase.TAB, bifurcation.TAB, lyapunov.TAB, control.TAB, stability.TAB, chart.TAB, basins.TAB)
 }

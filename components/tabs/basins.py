@@ -32,18 +32,25 @@ def settings(form: Form, scene: Scene) -> Settings:
     scales = []
     for variable in (scene.model.variables[i] for i in sorted({*read_pair(form, scene)})):
         key = f"basins.range.{variable.name}"
-        scales.append(Scale(variable.name, form.span(key, variable.range, (f"{words.symbol(variable)} from", "to"))))
+        scales.append(
+            Scale(variable.name, form.span(key, variable.range, (f"{words.symbol(variable)} from", "to")))
+        )
         if scene.model.populations and scales[-1].span[0] < 0:
             form.errors[f"{key}.low"] = "A population cannot start below 0."
     by_phase = form.toggle("basins.phase", "Shade a cycle's phases")
     form.button("Reset zoom", ("basins.range",))
-    return Settings(scales[0], scales[1] if len(scales) > 1 else None, by_phase, read_sizes(form, "basins.cells", _SIZES))
+    return Settings(
+        scales[0], scales[1] if len(scales) > 1 else None, by_phase, read_sizes(form, "basins.cells", _SIZES)
+    )
 
 
 def draw(scene: Scene, chosen: Settings) -> list[Component]:
     model, x, y = scene.model, chosen.x, chosen.y
     shown = {letter: scale.name for letter, scale in (("x", x), ("y", y)) if scale}
-    others = tuple(0.0 if name in shown.values() else value for name, value in zip(model.variable_names, scene.start, strict=True))
+    others = tuple(
+        0.0 if name in shown.values() else value
+        for name, value in zip(model.variable_names, scene.start, strict=True)
+    )
     result, status = sharpest(scene, chosen.sizes, plane_of_starts, model, scene.params, others, x, y)
     categories = basin_categories(result, chosen.by_phase)
     drawn = [
@@ -56,22 +63,34 @@ def draw(scene: Scene, chosen: Settings) -> list[Component]:
             zoom={f"{letter}axis": f"basins.range.{name}" for letter, name in shown.items()},
             readout=readout(x, y, categories),
         ),
-        cards.text("attractors", attractor_table(model, result), html.P("Click a start to see its orbit.", className="aside")),
+        cards.text(
+            "attractors",
+            attractor_table(model, result),
+            html.P("Click a start to see its orbit.", className="aside"),
+        ),
     ]
     return cards.Unfinished(drawn, status) if status else drawn
 
 
-def plane_of_starts(model: Model, params: dict[str, float], start: tuple[float, ...], x: Scale, y: Scale | None, size: int) -> Basins:
+def plane_of_starts(
+    model: Model, params: dict[str, float], start: tuple[float, ...], x: Scale, y: Scale | None, size: int
+) -> Basins:
     up = (y.name, y.centres(size)) if y else None
-    return basins(model, params, start, x=(x.name, x.centres(size if y else 4 * size)), y=up, progress=checkpoint())
+    return basins(
+        model, params, start, x=(x.name, x.centres(size if y else 4 * size)), y=up, progress=checkpoint()
+    )
 
 
 def attractor_table(model: Model, result: Basins) -> Component:
     rows = []
-    for i, (attractor, colour, share) in enumerate(zip(result.attractors, basin_colours(result), result.fractions, strict=True)):
+    for i, (attractor, colour, share) in enumerate(
+        zip(result.attractors, basin_colours(result), result.fractions, strict=True)
+    ):
         headline, rest = words.verdict(model, attractor)
         key = html.Span(str(i + 1), className="key", style={"background": colour})
-        rows.append([key, f"{share:.1%}" if share >= 0.0005 else "< 0.1%", [html.Strong(headline), " ", rest]])
+        rows.append(
+            [key, f"{share:.1%}" if share >= 0.0005 else "< 0.1%", [html.Strong(headline), " ", rest]]
+        )
     return cards.table(["", "Share", "Where these starts lead"], rows)
 
 

@@ -47,7 +47,9 @@ def settings(form: Form, scene: Scene) -> Settings | None:
     options = sweeping.parameter_menu(scene)
     if len(options) < 2:
         return None
-    x = _read_scale(form, scene, "x", "Across", options, scene.scenario.over[0] if scene.scenario.over else "")
+    x = _read_scale(
+        form, scene, "x", "Across", options, scene.scenario.over[0] if scene.scenario.over else ""
+    )
     y = _read_scale(form, scene, "y", "Up", options, next(name for name in options if name != x.name))
     if x.name == y.name:
         form.errors["chart.y.parameter"] = "Choose two different parameters."
@@ -69,7 +71,9 @@ def draw(scene: Scene, chosen: Settings | None) -> list[Component]:
     model, x, y = scene.model, chosen.x, chosen.y
     params = scene.params_without(x.name, y.name)
     if chosen.point is None:
-        result, status = sharpest(scene, chosen.sizes, _chart, model, params, scene.start, x, y, chosen.length)
+        result, status = sharpest(
+            scene, chosen.sizes, _chart, model, params, scene.start, x, y, chosen.length
+        )
         layer = chart_layer(model, result, chosen.layer, x, y)
     else:
         codes, status = sharpest(scene, chosen.sizes, _types, model, params, x, y, chosen.point)
@@ -82,7 +86,7 @@ def draw(scene: Scene, chosen: Settings | None) -> list[Component]:
         found = fetch(bifurcation_curves, model, params, x=(x.name, x.span), y=(y.name, y.span))
         status = status or "Following the bifurcation curves…" * (found is None)
     overlay = ([], []) if found is None else curve_overlay(found, x.logarithmic, y.logarithmic)
-    portrait = analyses.portrait(scene, 1)
+    portrait = analyses.portrait(scene, 30)
     drawn = [
         cards.graph(
             "chart",
@@ -92,13 +96,27 @@ def draw(scene: Scene, chosen: Settings | None) -> list[Component]:
             logarithmic="x" * x.logarithmic + "y" * y.logarithmic,
             readout=layer.readout,
         ),
-        cards.graph("attractor", phase_portrait(model, portrait, (window(model, portrait, 0), window(model, portrait, 1)), title="At the sliders")),
-        cards.text("stops", html.P("Click the chart to go to a point.", className="aside"), html.P(found.note if found else "", className="aside")),
+        cards.graph(
+            "attractor",
+            phase_portrait(
+                model,
+                portrait,
+                (window(model, portrait, 0), window(model, portrait, 1)),
+                title="At the sliders",
+            ),
+        ),
+        cards.text(
+            "stops",
+            html.P("Click the chart to go to a point.", className="aside"),
+            html.P(found.note if found else "", className="aside"),
+        ),
     ]
     return cards.Unfinished(drawn, status) if status else drawn
 
 
-def _read_scale(form: Form, scene: Scene, letter: str, label: str, options: dict[str, str], default: str) -> Scale:
+def _read_scale(
+    form: Form, scene: Scene, letter: str, label: str, options: dict[str, str], default: str
+) -> Scale:
     key = f"chart.{letter}"
     name = form.choice(f"{key}.parameter", label, options, default, clears=(f"{key}.range", f"{key}.log"))
     form.leave_presets(f"{key}.parameter", f"{key}.range", f"{key}.log")
@@ -120,12 +138,24 @@ def _read_point(form: Form, model: Model) -> Point:
     return points[form.choice("chart.point", "Point", {name: name for name in points})]
 
 
-def _chart(model: Model, params: dict[str, float], start: tuple[float, ...], x: Scale, y: Scale, length: tuple[int, int], size: int) -> Chart:
+def _chart(
+    model: Model,
+    params: dict[str, float],
+    start: tuple[float, ...],
+    x: Scale,
+    y: Scale,
+    length: tuple[int, int],
+    size: int,
+) -> Chart:
     across, up = (x.name, x.centres(size)), (y.name, y.centres(size))
-    return chart(model, params, start, x=across, y=up, transient=length[0], steps=length[1], progress=checkpoint())
+    return chart(
+        model, params, start, x=across, y=up, transient=length[0], steps=length[1], progress=checkpoint()
+    )
 
 
-def _types(model: Model, params: dict[str, float], x: Scale, y: Scale, point: Point, size: int) -> NDArray[np.uint8]:
+def _types(
+    model: Model, params: dict[str, float], x: Scale, y: Scale, point: Point, size: int
+) -> NDArray[np.uint8]:
     grid = parameter_grid(model, params, None, (x.name, x.centres(size)), (y.name, y.centres(size)))
     return point_types(grid, *point, checkpoint())
 

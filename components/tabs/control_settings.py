@@ -21,7 +21,6 @@ from engine.control.regions import Slice, slice_through
 from engine.control.targets import candidates, default_target
 from engine.errors import InputError
 from engine.fixed_points import FixedPoint
-from engine.models.printing import name_label
 
 _VIEWS = {
     "outcome": "Outcome",

@@ -17,7 +17,9 @@ def read_sizes(form: Form, key: str, sizes: Sequence[int]) -> Sequence[int]:
         return sizes[: sizes.index(int(form.choice(key, "Cells", options, str(sizes[2])))) + 1]
 
 
-def sharpest(scene: Scene, sizes: Sequence[int], function: Callable[..., Result], *args: Any) -> tuple[Result, str]:
+def sharpest(
+    scene: Scene, sizes: Sequence[int], function: Callable[..., Result], *args: Any
+) -> tuple[Result, str]:
     """`function(*args, size)` for this stage, or a finer one from the cache; and the progress, "" when it is done."""
     level = min(scene.stage, len(sizes) - 1)
     for finer in range(len(sizes) - 1, level, -1):

@@ -12,6 +12,9 @@ def read_pair(form: Form, scene: Scene) -> tuple[int, int]:
     variables = scene.model.variables
     if len(variables) <= 2:
         return 0, len(variables) - 1
-    options = {f"{i}{j}": f"{symbol(variables[i])}, {symbol(variables[j])}" for i, j in combinations(range(len(variables)), 2)}
-    first, second = form.choice("pair", "Plane", options, clears=("phase.zoom",))
-    return int(first), int(second)
+    options = {
+        f"{i}{j}": f"{symbol(variables[i])}, {symbol(variables[j])}"
+        for i, j in combinations(range(len(variables)), 2)
+    }
+    chosen = form.choice("pair", "Plane", options, clears=("phase.zoom",))
+    return int(chosen[0]), int(chosen[1])

@@ -13,6 +13,7 @@ from engine.continuation.curve import Curve
 from engine.continuation.results import Bifurcation, Criticality
 from engine.continuation.results import BifurcationKind as Kind
 from engine.continuation.systems import cycle_system, jacobians, template
+from engine.kernels.library import linearise
 from engine.models.model import Model
 from engine.multipliers import Complexes, multipliers_of
 from engine.roots.residuals import on_kink
@@ -127,6 +128,8 @@ def _identify(
     )
     states, values = family.cycles(point[None])[0], family.values_at(point)
     states = np.roll(states, -int(states[:, 0].argmax()), axis=0)
+    if not all(np.isfinite(part).all() for part in linearise(family.model, states, values)):
+        return None  # the branch has run into a singularity
     on_circle = np.abs(np.abs(multipliers) - 1) < _ON_CIRCLE
     expected = 2 if critical.imag else 1
     others = np.abs(multipliers)[np.argsort(np.abs(np.abs(multipliers) - 1))[expected:]]

@@ -35,6 +35,8 @@ class Jet:
 
     def eigenvectors(self, multiplier: complex) -> tuple[Complexes, Complexes]:
         """q, with its largest entry real and positive; and the row p with p A = multiplier p and p q = 1."""
+        if not np.isfinite(self.a).all():
+            return self.a[0] * np.nan, self.a[0] * np.nan
         left, _, right = np.linalg.svd(self.a - multiplier * np.eye(len(self.a)))
         q, p = right[-1].conj(), left[:, -1].conj()
         q = q * abs(q[np.abs(q).argmax()]) / q[np.abs(q).argmax()]

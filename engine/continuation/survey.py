@@ -36,10 +36,16 @@ class _Traced:
 
 class Survey:
     def __init__(
-        self, model: Model, values: Floats, column: int, span: tuple[float, float], sizes: Floats
+        self,
+        model: Model,
+        values: Floats,
+        column: int,
+        span: tuple[float, float],
+        sizes: Floats,
+        cascades: bool = True,
     ) -> None:
         self._model, self._values, self._column, self._span, self._sizes = model, values, column, span, sizes
-        self._name = model.parameter_names[column]
+        self._name, self._cascades = model.parameter_names[column], cascades
         self._traced: list[_Traced] = []
         self._flips: deque[tuple[Family, Bifurcation]] = deque()
         self._revisits: deque[float] = deque()
@@ -128,7 +134,12 @@ class Survey:
                 return
         self.events.append(event)
         longest = _LONGEST_DOUBLED[event.period.bit_count() > 1]
-        if event.kind == BifurcationKind.FLIP and event.side and 2 * event.period <= longest:
+        if (
+            self._cascades
+            and event.kind == BifurcationKind.FLIP
+            and event.side
+            and 2 * event.period <= longest
+        ):
             self._flips.append((family, event))
         if event.kind in crossing and event.period == 1 and event.state.all():
             self._revisit(event.value)  # the crossing branch may be short

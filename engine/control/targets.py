@@ -9,7 +9,6 @@ from engine.errors import InputError
 from engine.fixed_points import FixedPoint
 from engine.models.model import Model
 from engine.multipliers import FixedPointKind
-from engine.roots.newton import converge
 from engine.roots.residuals import residuals
 from engine.roots.search import refined
 

@@ -6,9 +6,7 @@ import numpy as np
 
 from engine.bifurcations import typical_sizes
 from engine.checks import Floats
-from engine.continuation.events import Family
 from engine.continuation.normal_forms import fold_coefficient, jet, pitchfork_coefficient
-from engine.continuation.results import Bifurcation
 from engine.continuation.results import BifurcationKind as Kind
 from engine.continuation.survey import Survey
 from engine.kernels.library import linearise
@@ -31,11 +29,6 @@ class Seeds:
     notes: list[str]
 
 
-class _FixedPointSurvey(Survey):
-    def _double(self, parent: Family, flip: Bifurcation) -> None:
-        """Cycles are not wanted here."""
-
-
 def find_seeds(plane: Plane) -> Seeds:
     """Search for fixed points where the lines cross, and continue them along both lines."""
     model, lines = plane.model, [_lines(span) for span in plane.spans]
@@ -52,7 +45,7 @@ def find_seeds(plane: Plane) -> Seeds:
     for along, across in ((0, 1), (1, 0)):
         for held in lines[across]:
             values = plane.values_at(np.array([held, held]))
-            survey = _FixedPointSurvey(model, values, plane.columns[along], plane.spans[along], sizes)
+            survey = Survey(model, values, plane.columns[along], plane.spans[along], sizes, cascades=False)
             for root, node in nodes:
                 if node[across] == held:
                     survey.add_cycle(root[None], float(node[along]))

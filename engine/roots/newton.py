@@ -12,7 +12,13 @@ _LARGEST_COORDINATE = 1e15
 
 @entry_point
 def converge(
-    address: int, registers: Floats, points: Floats, values: Floats, pinned: int, unit: Floats, scratch: Floats
+    address: int,
+    registers: Floats,
+    points: Floats,
+    values: Floats,
+    pinned: int,
+    unit: Floats,
+    scratch: Floats,
 ) -> None:
     """Move each row of `points` to a zero of a `Function`, or make it NaN.
 

@@ -28,7 +28,9 @@ class Roots:
     singular: NDArray[np.bool_]
 
 
-def find_roots(model: Model, values: Floats, effort: float = 1.0, rounds: int = 2, faces: Sequence[tuple[int, ...]] = ()) -> Roots:
+def find_roots(
+    model: Model, values: Floats, effort: float = 1.0, rounds: int = 2, faces: Sequence[tuple[int, ...]] = ()
+) -> Roots:
     """Search each face of the invariant axes in turn; then again at the scale of each root found there."""
     n, unit = len(model.variables), units(model)
     parts = []
@@ -50,7 +52,15 @@ def refined(model: Model, guesses: Floats, values: Floats, face: tuple[int, ...]
     """The root that each guess leads to, or NaN. `values` has one row for all guesses, or one for each."""
     function, n, points = residuals(model).function, guesses.shape[1], guesses.copy()
     pinned, scratch = sum(1 << i for i in face), np.empty((n + 1, n + 1))
-    converge(function.kernel.address, np.zeros(function.rows), points, np.array(values, order="C"), pinned, units(model), scratch)
+    converge(
+        function.kernel.address,
+        np.zeros(function.rows),
+        points,
+        np.array(values, order="C"),
+        pinned,
+        units(model),
+        scratch,
+    )
     points[np.isnan(points[:, 0])] = np.nan
     return points
 

@@ -15,7 +15,11 @@ SCENARIOS = [(name, scenario.name) for name in built_in_names() for scenario in 
 def test_every_scenario_draws_on_every_tab(model, scenario):
     own = next(s for s in built_in(model).scenarios if s.name == scenario).view.get("tab")
     for tab in [own] if own else TABS:
-        answer = reply(Request({"model": model, "scenario": scenario, "tab": tab, "basins.cells": "120"}, pixels=400, stage=1))
+        answer = reply(
+            Request(
+                {"model": model, "scenario": scenario, "tab": tab, "basins.cells": "120"}, pixels=400, stage=1
+            )
+        )
         assert answer["errors"] == {}
         assert answer["cards"]
 

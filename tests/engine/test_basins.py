@@ -51,7 +51,10 @@ def test_a_cycle_is_one_attractor_and_its_phases_are_right():
 
 def test_extinction_has_its_own_entry():
     result = basins(parse("x' = x*exp((1 - x)*(x - 0.3))", True), x=("x", CENTRES))
-    assert [(a.kind, share) for a, share in zip(result.attractors, result.fractions, strict=True)] == [("fixed point", 0.7), ("extinct", 0.3)]
+    assert [(a.kind, share) for a, share in zip(result.attractors, result.fractions, strict=True)] == [
+        ("fixed point", 0.7),
+        ("extinct", 0.3),
+    ]
 
 
 def test_a_continuum_of_attractors_is_not_passed_off_as_a_few():

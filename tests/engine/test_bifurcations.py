@@ -202,3 +202,11 @@ def test_the_sentence_of_a_flip():
 def test_bad_ranges(over):
     with pytest.raises(InputError):
         bifurcations(LOGISTIC, over=over)
+
+
+def test_a_branch_that_runs_into_a_singularity_has_no_bifurcation_there():
+    result = bifurcations(load("fear-effect"), {"k": 0.1, "b": 5}, over=("a", (4, 6)))
+    assert all(event.state.any() for event in result)
+    assert max(branch.values.max() for branch in result.branches if branch.states.min() > 0) == pytest.approx(
+        5, abs=0.02
+    )

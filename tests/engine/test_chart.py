@@ -1,9 +1,7 @@
-
 import numpy as np
 import pytest
 
 from engine.chart import parameter_grid
-from engine.models.model import parameter_values
 from engine.point_types import POINT_TYPES, point_types
 from engine.verdicts.batch import judge_orbits
 from trophic import InputError, attractor, chart, fixed_points, load
@@ -25,14 +23,19 @@ def test_cells_agree_with_attractor(name):
     for j, i in list(np.ndindex(17, 23))[::3]:
         single = attractor(model, {x[0]: x[1][i], y[0]: y[1][j]}, transient=500, steps=1000)
         assert (result.kind[j, i], result.period[j, i]) == (single.kind, single.period)
-        np.testing.assert_array_equal([*result.lyapunov[j, i], result.dimension[j, i]], [*single.lyapunov, single.dimension])
+        np.testing.assert_array_equal(
+            [*result.lyapunov[j, i], result.dimension[j, i]], [*single.lyapunov, single.dimension]
+        )
         assert tuple(np.array(model.variable_names)[result.extinct[j, i]]) == single.extinct
 
 
 @pytest.mark.parametrize("name", PLANES)
 def test_early_retirement_changes_no_verdict(name):
     grid = parameter_grid(load(name), None, None, *PLANES[name])
-    early, full = (judge_orbits(grid.model, *grid.orbits(np.arange(grid.size)), 500, 1000, retire=r)[0] for r in (True, False))
+    early, full = (
+        judge_orbits(grid.model, *grid.orbits(np.arange(grid.size)), 500, 1000, retire=r)[0]
+        for r in (True, False)
+    )
     assert (early["age"] < full["age"]).mean() > 0.1
     for field in ("kind", "period", "extinct", "step"):
         np.testing.assert_array_equal(early[field], full[field])
@@ -40,15 +43,31 @@ def test_early_retirement_changes_no_verdict(name):
 
 
 def test_hyperchaos_is_counted():
-    assert chart(load("logistic-prey"), x=("alpha1", [2, 3.8]), y=("alpha2", [3.5]), steps=20_000).positive.tolist() == [[0, 2]]
+    assert chart(
+        load("logistic-prey"), x=("alpha1", [2, 3.8]), y=("alpha2", [3.5]), steps=20_000
+    ).positive.tolist() == [[0, 2]]
 
 
 @pytest.mark.parametrize(
     ("name", "params", "x", "y", "face", "rank"),
     [
         ("fear-effect", {"k": 0.1}, ("a", (0.1, 6)), ("b", (0.1, 25)), (), 0),
-        ("allee-cannibalism", {"beta": 1.27, "r": 0.5, "c": 0.82, "d": 1.27}, ("b", (0.1, 5)), ("gamma", (1, 3)), (1,), 0),
-        ("holling4-harvest", {"alpha": 0.07, "beta": 0.1, "a": 0.08, "b": 0.38}, ("d", (0.2, 0.45)), ("c", (0.1, 3)), (), 2),
+        (
+            "allee-cannibalism",
+            {"beta": 1.27, "r": 0.5, "c": 0.82, "d": 1.27},
+            ("b", (0.1, 5)),
+            ("gamma", (1, 3)),
+            (1,),
+            0,
+        ),
+        (
+            "holling4-harvest",
+            {"alpha": 0.07, "beta": 0.1, "a": 0.08, "b": 0.38},
+            ("d", (0.2, 0.45)),
+            ("c", (0.1, 3)),
+            (),
+            2,
+        ),
     ],
 )
 def test_point_types_agree_with_the_full_search(name, params, x, y, face, rank):
@@ -58,7 +77,13 @@ def test_point_types_agree_with_the_full_search(name, params, x, y, face, rank):
         points = fixed_points(grid.model, dict(zip(grid.model.parameter_names, values, strict=True)))
         points = [p for p in points if p.feasible and tuple(np.flatnonzero(p.state == 0)) == face][rank:]
         words = points and {"sink": "stable", "source": "unstable"}.get(points[0].kind)
-        wanted.append(f"{words} {'spiral' if points[0].focus else 'node'}" if words else points[0].kind if points else "absent")
+        wanted.append(
+            f"{words} {'spiral' if points[0].focus else 'node'}"
+            if words
+            else points[0].kind
+            if points
+            else "absent"
+        )
     assert [POINT_TYPES[code] for code in point_types(grid, face, rank).ravel()] == wanted
     assert len(set(wanted)) >= 3
 

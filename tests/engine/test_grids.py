@@ -3,7 +3,12 @@ from distributed import Client, LocalCluster
 
 from trophic import basins, chart, load
 
-PLANE = {"x": ("b", np.linspace(13, 25, 200)), "y": ("c", np.linspace(0.5, 1, 190)), "transient": 300, "steps": 300}
+PLANE = {
+    "x": ("b", np.linspace(13, 25, 200)),
+    "y": ("c", np.linspace(0.5, 1, 190)),
+    "transient": 300,
+    "steps": 300,
+}
 
 
 def assert_same(first, second, fields):
@@ -12,7 +17,10 @@ def assert_same(first, second, fields):
 
 
 def test_a_cluster_gives_the_local_results_even_when_a_worker_stops():
-    model, starts = load("fear-effect"), {"x": ("x", np.linspace(0.01, 1, 70)), "y": ("y", np.linspace(0, 1, 70))}
+    model, starts = (
+        load("fear-effect"),
+        {"x": ("x", np.linspace(0.01, 1, 70)), "y": ("y", np.linspace(0, 1, 70))},
+    )
     local, fields = chart(model, **PLANE), ("codes", "period", "lyapunov", "dimension", "extinct")
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
     with LocalCluster(processes=True, **options) as cluster, Client(cluster) as client:

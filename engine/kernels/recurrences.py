@@ -105,13 +105,16 @@ def cycle(model: Model) -> Recurrence:
 def _stepping(model: Model, registers: _Registers, wide: bool) -> tuple[dict[Expr, Expr], dict[int, Expr]]:
     state, images = model.state_symbols, guarded(model.equations)
     lowest = -_SMALLEST_DOUBLE if model.populations else -at.ESCAPE_BOUND
+    # One guarded image is enough to fail the step.
     checks = [
-        apply("less", *sides) for image in images for sides in ((lowest, image), (image, at.ESCAPE_BOUND))
+        apply("less", *sides)
+        for image in (images[0], *model.equations[1:])
+        for sides in ((lowest, image), (image, at.ESCAPE_BOUND))
     ]
     fine = reduce(lambda a, b: apply("both", a, b), checks)
     updates = {
-        x: apply("select", fine, image if wide else _flushed(image, at.FLOOR), x)
-        for x, image in zip(state, images, strict=True)
+        x: apply("select", fine, image if wide else _flushed(image, at.FLOOR, model.populations), x)
+        for x, image in zip(state, model.equations, strict=True)
     }
     updates[registers[at.TAKEN]] = registers[at.TAKEN] + apply("select", fine, 1, 0)
 
@@ -134,8 +137,8 @@ def _rescaled(values: list[Expr]) -> tuple[list[Expr], Expr]:
     return [value * apply("unscale", size) for value in values], apply("binade", size)
 
 
-def _flushed(value: Expr, floor: float) -> Expr:
-    return if_less(abs(value), floor, 0, value)
+def _flushed(value: Expr, floor: float, never_negative: bool = False) -> Expr:
+    return if_less(value if never_negative else abs(value), floor, 0, value)
 
 
 def _log_norm(vector: Sequence[Expr]) -> Expr:

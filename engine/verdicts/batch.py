@@ -15,7 +15,7 @@ from engine.models.structure import per_capita, vanishes_with, wraps_around
 from engine.verdicts import record
 from engine.verdicts.lanes import LONGEST_CHUNK, run_tile
 
-_LARGEST_TILE = 1024
+_LARGEST_TILE = 2048
 
 
 def judge_orbits(

@@ -14,7 +14,7 @@ from engine.verdicts.record import BATCHES, Verdict, Work
 
 # The last steps of the transient turn the tangent vectors into their lasting directions.
 _ALIGNMENT_STEPS = 24
-_FIRST_CHUNK, LONGEST_CHUNK = 48, 256
+_FIRST_CHUNK, LONGEST_CHUNK = 40, 256
 # Any directions in general position will do.
 _DIRECTIONS = np.cos(1.1 * np.outer(np.arange(at.MOST) + 1, np.arange(at.MOST) + 0.7))
 
@@ -51,7 +51,7 @@ def run_tile(
         chunk = (
             transient + steps - done
             if counting
-            else min(max(_FIRST_CHUNK, done // 2), LONGEST_CHUNK, chunked - done)
+            else min(max(_FIRST_CHUNK, done // 4), LONGEST_CHUNK, chunked - done)
         )
         traced = min(steps, record.LONGEST_TAIL) + 1 if counting else chunk
         done += chunk

@@ -8,6 +8,6 @@ app = create_app()
 server = app.server
 
 if __name__ == "__main__":
-    from trophic.cli import main
+    from trophic._cli import main
 
     main(["serve", *sys.argv[1:]])

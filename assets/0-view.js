@@ -4,14 +4,14 @@ window.dash_clientside = { ...window.dash_clientside, trophic: {} };
 
 (function (trophic) {
   // Choosing a model keeps nothing of the old view, and choosing a scenario keeps only the model.
-  const SURVIVORS = { scenario: ["model", "text"] };
+  const SURVIVORS = { scenario: ["model", "title", "text", "populations", "discretise", "range."] };
 
   /** Forget the keys that start with one of `clears`, then apply `changes`. A null forgets its key. */
   trophic.change = function (changes, clears = []) {
     const kept = Object.keys(changes).flatMap((key) => SURVIVORS[key] || []);
-    const stays = (key) => kept.includes(key) || !clears.some((prefix) => key.startsWith(prefix));
+    const stays = (key) => kept.some((prefix) => key.startsWith(prefix)) || !clears.some((prefix) => key.startsWith(prefix));
     const view = Object.fromEntries(Object.entries(trophic.view).filter(([key]) => stays(key)));
-    for (const [key, value] of Object.entries(changes)) {
+    for (const [key, value] of Object.entries(trophic.completeChanges(changes))) {
       if (value === null) delete view[key];
       else view[key] = value;
     }

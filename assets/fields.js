@@ -68,6 +68,7 @@
 
   /** Show the server's reading of each field, unless the visitor has changed it again since `view` went out. */
   trophic.showValues = function (reply, view) {
+    for (const key of widened.keys()) if (!same(fields[key]?.range, reply.fields[key]?.range)) widened.delete(key);
     fields = reply.fields;
     for (const [key, value] of Object.entries(reply.values)) {
       if (view[key] === trophic.view[key]) showValue(key, value);

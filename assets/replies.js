@@ -9,8 +9,9 @@
   /** `state` is working, waiting, refining, stale or ready. The stylesheet dims a picture that is not current. */
   trophic.setState = function (state, message = "") {
     document.body.dataset.state = state;
-    document.getElementById("status").textContent = message;
+    trophic.say(message);
   };
+  trophic.say = (message) => (document.getElementById("status").textContent = message);
 
   const content = ({ props }) => (props.figure ? { figure: props.figure } : { children: props.children });
 

@@ -7,19 +7,20 @@
   let stage = 0; // of the next request for that view; 0 if it is finished
   let refinement = null;
 
-  const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+  const pause = (trophic.pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms)));
 
-  async function ask(view, stage, signal) {
+  trophic.post = async function (route, extras, view, signal = null) {
     const prefix = JSON.parse(document.getElementById("_dash-config").textContent).requests_pathname_prefix;
     const width = Math.round(document.getElementById("cards").clientWidth);
-    const response = await fetch(`${prefix}_trophic/view`, {
+    const { shapes, lastTab } = trophic;
+    const response = await fetch(`${prefix}_trophic/${route}`, {
       method: "POST",
       headers: { "Content-Type": "application/json" },
-      body: JSON.stringify({ view, shapes: trophic.shapes, lastTab: trophic.lastTab, width, stage }),
-      signal: AbortSignal.any([AbortSignal.timeout(TIMEOUT_MS), signal]),
+      body: JSON.stringify({ view, shapes, lastTab, width, saved: trophic.savedTitles(), ...extras }),
+      signal: AbortSignal.any([AbortSignal.timeout(TIMEOUT_MS), signal].filter(Boolean)),
     });
     return response.json();
-  }
+  };
 
   async function catchUp() {
     refinement?.abort();
@@ -34,7 +35,7 @@
         refinement = stage ? control : null;
         if (!stage && !failures && document.body.dataset.state !== "waiting") trophic.setState("working");
         if (stage && document.body.dataset.state === "ready") trophic.setState("refining");
-        const reply = await ask(view, stage, control.signal).catch(() => null);
+        const reply = await trophic.post("view", { stage }, view, control.signal).catch(() => null);
         if (control.signal.aborted) continue;
         if (!reply) {
           trophic.setState("stale", "The server is not answering. Trying again…");

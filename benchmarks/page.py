@@ -5,11 +5,18 @@ import statistics
 import time
 import urllib.request
 from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
 
+import numpy as np
 import psutil
+from engine.models.writing import to_toml
 
-from benchmarks.measuring import Figure
+from benchmarks.measuring import Figure, best_times
+from components.scene import FIRST_MODEL
+from engine.models.files import built_in, from_text
 from tests.harness import Dashboard, Server, chromium
+from trophic import sweep
 
 GESTURES = 21
 
@@ -65,6 +72,19 @@ def chart_delay(dashboard: Dashboard) -> float:
     return median_delay(dashboard, "keydown", change)
 
 
+def new_model(dashboard: Dashboard) -> Iterator[Figure]:
+    """The built-in model of the first screen with a constant changed, so that nothing of it is compiled yet."""
+    twin = replace(built_in(FIRST_MODEL), scenarios=built_in(FIRST_MODEL).scenarios[:1])
+    text = to_toml(twin).replace("- d)", f"- d*{1 + time.time() % 1e6 * 1e-12!r})")
+    began = time.perf_counter()
+    for tab, name, limit in (("phase", "phase portrait", 3), ("bifurcation", "bifurcation diagram", 8)):
+        dashboard.show({"model": "my:twin", "text": text, "tab": tab, "bifurcation.branches": "0"})
+        yield Figure(f"a new model to its {name}", time.perf_counter() - began, "s", at_most=limit)
+    over = ("alpha", np.linspace(0, 0.5, 2000))
+    new, old = best_times([partial(sweep, model, over=over) for model in (from_text(text), twin)], 5)
+    yield Figure("its sweep against the built-in model's", new / old, "times", at_most=1.15)
+
+
 def first_picture(server: Server) -> None:
     body = json.dumps({"view": {}, "shapes": {}, "lastTab": "", "width": 1000}).encode()
     while "cards" not in json.load(urllib.request.urlopen(f"{server.url}/_trophic/view", body)):
@@ -95,6 +115,8 @@ def measure() -> Iterator[Figure]:
         yield Figure(
             "change of a parameter to the first chart, median", chart_delay(dashboard), "ms", at_most=400
         )
+        yield from new_model(dashboard)
+        dashboard.show({})
         for model in ("Allee and", "Fear", "Holling", "Logistic"):
             dashboard.choose("model", model)
             for tab in dashboard.page.get_by_role("tab").all_inner_texts():

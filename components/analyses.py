@@ -8,6 +8,7 @@ from components.cache import cached
 from components.figures.bifurcation import Diagram, rasterised
 from components.figures.phase import Portrait
 from components.figures.style import Span
+from components.jobs import checkpoint
 from components.scene import Scene
 from engine.bifurcations import bifurcations
 from engine.checks import Floats
@@ -77,5 +78,6 @@ def _diagram(
         steps=settings.steps,
         keep=keep,
         follow=settings.direction != "fixed",
+        progress=checkpoint(),
     )
     return rasterised(model, result, zooms)

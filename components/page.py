@@ -3,6 +3,7 @@
 from dash import ALL, ClientsideFunction, Dash, Input, html
 from dash.development.base_component import Component
 
+from components import custom, editor
 from components.tabs import TABS
 from components.widgets import action
 
@@ -27,6 +28,7 @@ def frame(app: Dash) -> Component:
                     html.Div(id="cards", role="tabpanel"),
                 ]
             ),
+            *([editor.dialog()] if custom.allowed() else []),
         ],
         id="page",
     )
@@ -43,3 +45,5 @@ def connect(app: Dash) -> None:
         app.clientside_callback(
             ClientsideFunction("trophic", handler), source, prevent_initial_call=handler != "started"
         )
+    if custom.allowed():
+        editor.connect(app)

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from dash import html
@@ -17,6 +17,7 @@ from components.tabs import TABS
 from components.widgets import widgets
 from engine.errors import InputError
 
+_SOURCE_KEYS = ("model", "text", "discretise")
 _TOOLBAR_SECTIONS = ("", "second", "more")
 
 
@@ -29,12 +30,13 @@ class Request:
     last_tab: str = ""
     pixels: int = 1000
     stage: int = 0
+    saved: Mapping[str, Any] = field(default_factory=dict)  # the titles of the visitor's own models
 
 
 def reply(request: Request) -> dict[str, Any]:
     """With `errors` there are no `cards`, and the page keeps its last good picture."""
     form = Form(request.view)
-    scene = read_scene(form, request.pixels, request.stage)
+    scene = read_scene(form, request.saved, request.pixels, request.stage)
     titles = {key: tab.title for key, tab in TABS.items()}
     tab = TABS[form.choice("tab", "Tab", titles, request.last_tab, "hidden")]
     answer: dict[str, Any] = {}
@@ -61,9 +63,12 @@ def _verdict(scene: Scene) -> dict[str, str]:
 
 def _controls(form: Form, scene: Scene, known: Mapping[str, Any]) -> dict[str, Any]:
     tools = [f for f in form.fields if f.section in _TOOLBAR_SECTIONS]
-    others = [f for f in form.fields if f.section not in _TOOLBAR_SECTIONS]
+    others = [replace(f, range=(0, 1)) for f in form.fields if f.section not in _TOOLBAR_SECTIONS]
     slots: dict[str, tuple[object, Callable[[], list[Component]]]] = {
-        "sidebar": ((others, scene.model.key, scene.scenario.description), lambda: sidebar(form, scene)),
+        "sidebar": (
+            (others, scene.model.key, scene.scenario.description, *map(form.view.get, _SOURCE_KEYS)),
+            lambda: sidebar(form, scene),
+        ),
         "toolbar": (tools, lambda: _toolbar(tools, form.values)),
     }
     changed = {}

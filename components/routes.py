@@ -1,7 +1,7 @@
-"""The route through which the page asks for a view. It is private: its form may change in any release.
+"""The routes through which the page asks for a view or a file. They are private: their form may change in any release.
 
 A Dash callback can be neither held back while another is in flight, nor cancelled, nor tried again, and a
-dragged slider needs all three. So assets/requests.js calls this route itself.
+dragged slider needs all three. So assets/requests.js calls these routes itself.
 """
 
 import socket
@@ -12,11 +12,15 @@ import numpy as np
 import orjson
 from flask import Flask, Response, request
 
+from components.exports import export
 from components.jobs import Jobs
 from components.reply import Request, reply
+from engine.errors import InputError
 
-ROUTE = "/_trophic/view"
 MAX_REQUEST_BYTES = 200_000
+_COMPILING = {
+    "waiting": "Compiling. A new model takes a few seconds; the very first start takes about a minute."
+}
 _MAX_FIELDS = 300
 _PIXELS = range(400, 1801, 200)
 
@@ -25,8 +29,8 @@ def attach(server: Flask) -> None:
     jobs = Jobs()
     server.config["MAX_CONTENT_LENGTH"] = MAX_REQUEST_BYTES
 
-    @server.post(ROUTE)
-    def view() -> Response:
+    @server.post("/_trophic/<any(view, file):route>")
+    def answer(route: str) -> Response:
         body = request.get_data()
         asked = _read(body)
         if asked is None:
@@ -34,20 +38,20 @@ def attach(server: Flask) -> None:
 
         def work() -> bytes:
             with server.app_context():
-                return _encoded(reply(asked))
+                return _encoded(
+                    reply(asked) if route == "view" else export(asked, str(orjson.loads(body).get("what")))
+                )
 
         try:
-            answer = jobs.result(body, work, partial(_has_left, request.environ))
+            result = jobs.result(route.encode() + body, work, partial(_has_left, request.environ))
+        except InputError as error:
+            return _json({"failure": str(error)})
         except Exception:
-            server.logger.exception("Could not draw a view")
+            server.logger.exception("Could not answer a request")
             return _json(
                 {"failure": "Trophic could not draw this view. The server's log has the details."}, 500
             )
-        return _json(
-            {"waiting": "Compiling. This happens once, and can take half a minute."}
-            if answer is None
-            else answer
-        )
+        return _json(_COMPILING if result is None else result)
 
 
 def _has_left(environ: dict[str, Any]) -> bool:
@@ -68,17 +72,19 @@ def _read(body: bytes) -> Request | None:
         data = orjson.loads(body)
     except orjson.JSONDecodeError:
         return None
-    match data:
-        case {"view": dict(view), "shapes": dict(shapes), "lastTab": str(tab), "width": int(width)}:
-            if len(view) <= _MAX_FIELDS and all(
-                isinstance(value, str | int | float) for value in view.values()
-            ):
-                stage = data.get("stage", 0)
-                pixels = min(_PIXELS, key=lambda pixels: abs(pixels - width))
-                return (
-                    Request(view, shapes, tab, pixels, stage)
-                    if stage in range(100) and type(stage) is int
-                    else None
+    match {"stage": 0, "saved": {}} | data if isinstance(data, dict) else None:
+        case {
+            "view": dict(view),
+            "shapes": dict(shapes),
+            "lastTab": str(tab),
+            "width": int(width),
+            "stage": int(stage),
+            "saved": dict(saved),
+        }:
+            flat = all(isinstance(value, str | int | float) for value in view.values())
+            if flat and max(len(view), len(saved)) <= _MAX_FIELDS and 0 <= stage < 100:
+                return Request(
+                    view, shapes, tab, min(_PIXELS, key=lambda pixels: abs(pixels - width)), stage, saved
                 )
     return None
 

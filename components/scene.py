@@ -1,14 +1,16 @@
 """What every tab starts from: the model, its parameters and the start, as set in the sidebar."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+from components import custom
 from components.cache import Arguments, Result, cached, if_cached
 from components.form import Form
 from engine.attractor import Attractor, attractor
 from engine.checks import Floats
+from engine.errors import InputError
 from engine.models.files import built_in, built_in_names
 from engine.models.model import Model, Quantity, Scenario, parameter_values, start_values
 from engine.models.printing import name_label
@@ -44,10 +46,10 @@ class Scene:
         return {name: value for name, value in self.params.items() if name not in names}
 
 
-def read_scene(form: Form, pixels: int = 1000, stage: int = 0) -> Scene:
+def read_scene(form: Form, saved: Mapping[str, Any], pixels: int = 1000, stage: int = 0) -> Scene:
+    """`saved` has the titles of the models in the visitor's browser."""
     with form.section("choices"):
-        titles = {name: built_in(name).title for name in built_in_names()}
-        model = built_in(form.choice("model", "Model", titles, FIRST_MODEL, clears=("",)))
+        model = _read_model(form, saved)
         scenarios = {scenario.name: scenario for scenario in model.scenarios or [Scenario("Defaults")]}
         scenario = scenarios[
             form.choice("scenario", "Scenario", {name: name for name in scenarios}, clears=("",))
@@ -68,6 +70,20 @@ def read_scene(form: Form, pixels: int = 1000, stage: int = 0) -> Scene:
         if model.populations and value < 0:
             form.errors[f"start.{name}"] = f"{name_label(name)} is a population, so it cannot start below 0."
     return Scene(model, scenario, params, start, pixels, stage)
+
+
+def _read_model(form: Form, saved: Mapping[str, Any]) -> Model:
+    """The papers' models come first. While a custom model cannot be read, the first model stands in for it."""
+    models = sorted(map(built_in, built_in_names()), key=lambda model: len(model.scenarios) < 2)
+    titles = {model.name: model.title for model in models} | custom.titles(form.view, saved)
+    name = form.choice("model", "Model", titles, FIRST_MODEL, clears=("",))
+    if "text" in form.view and not custom.allowed():
+        form.errors["model"] = "This server does not run custom models."
+    try:
+        return custom.read_model(form, titles[name]) if name.startswith(custom.PREFIX) else built_in(name)
+    except InputError as error:
+        form.errors["model"] = str(error)
+        return replace(built_in(FIRST_MODEL), title=titles[name])
 
 
 def _slider(form: Form, group: str, quantity: Quantity, default: float | None) -> float:

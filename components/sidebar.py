@@ -3,33 +3,55 @@
 from dash import dcc, html
 from dash.development.base_component import Component
 
+from components import custom
 from components.form import Form
 from components.scene import Scene
-from components.widgets import action, widgets
+from components.widgets import action, scripted, widgets
+from engine.models.model import Model
 
 
 def sidebar(form: Form, scene: Scene) -> list[Component]:
     def section(name: str) -> list[Component]:
         return widgets((field for field in form.fields if field.section == name), form.values)
 
-    model = scene.model
-    aligned = r" \\[3pt] ".join(equation.replace(" = ", " &= ", 1) for equation in model.latex)
+    model, ranges = scene.model, section("ranges")
     reset = action(
         "Reset", clears=("param.", "start."), className="link", title="Back to the scenario's values"
     )
     about = [html.P(text) for text in (model.description, model.citation) if text]
     return [
         html.Div(section("choices"), className="choices"),
+        html.Div(_model_actions(form, model), className="model-actions"),
         html.P(scene.scenario.description, className="scenario-note"),
-        dcc.Markdown(
-            f"$$\n\\begin{{aligned}}{aligned}\\end{{aligned}}\n$$",
-            mathjax=True,
-            id=f"equations-{model.key[:12]}",  # a Markdown that is reused loses its formula
-            className="equations",
-        ),
+        equations(model, "equations"),
+        *(html.P(note, className="note aside") for note in model.notes),
         html.Div([html.H2("Parameters"), reset], className="heading"),
         *section("parameters"),
         html.Div(html.H2("Start"), className="heading"),
         *section("start"),
+        *(
+            [html.Details([html.Summary("Slider ranges"), html.Div(ranges)], className="about ranges")]
+            if ranges
+            else []
+        ),
         *([html.Details([html.Summary("About this model"), *about], className="about")] if about else []),
+    ]
+
+
+def equations(model: Model, place: str) -> Component:
+    """A Markdown that is reused loses its formula, so each model's has an id of its own."""
+    aligned = r" \\[3pt] ".join(equation.replace(" = ", " &= ", 1) for equation in model.latex)
+    formula = f"$$\n\\begin{{aligned}}{aligned}\\end{{aligned}}\n$$"
+    return dcc.Markdown(formula, mathjax=True, id=f"{place}-{model.key[:12]}", className="equations")
+
+
+def _model_actions(form: Form, model: Model) -> list[Component]:
+    download = scripted("Download", "download", "model", title="Save the model as a TOML file")
+    if not custom.allowed():
+        return [download]
+    edit = "Edit" if str(form.values["model"]).startswith(custom.PREFIX) else "Edit a copy"
+    return [
+        scripted("New model", "edit", "{}"),
+        scripted(edit, "edit", custom.editor_contents(form, model)),
+        download,
     ]

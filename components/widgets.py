@@ -20,7 +20,12 @@ def action(
 ) -> Component:
     """A button that forgets the keys starting with one of `clears`, then applies `changes` to the view."""
     instruction = json.dumps({"changes": changes or {}, "clears": list(clears)})
-    return html.Button(label, **{"type": "button", "data-action": instruction, **props})
+    return scripted(label, "action", instruction, **{"className": None, **props})
+
+
+def scripted(label: Any, script: str, argument: str, **props: Any) -> Component:
+    """A button that the browser-side code knows by its attribute `data-<script>`."""
+    return html.Button(label, **{"type": "button", "className": "link", f"data-{script}": argument, **props})
 
 
 def _widget(field: Field, value: Any) -> Component:

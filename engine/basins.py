@@ -10,7 +10,8 @@ from engine.attractor import Attractor
 from engine.census import Census
 from engine.checks import MAX_WORK, Floats, Numbers, run_length
 from engine.errors import InputError
-from engine.grids import Cells, Grid, Progress, Verdicts, read_axis, run_grid
+from engine.grids import Cells, Grid, Verdicts, read_axis, run_grid
+from engine.kernels.threads import Progress
 from engine.models.model import Model, Params, Start, parameter_values, start_values, variable_index
 
 # Discarded steps of each round. A start that one round cannot place runs again in the next.

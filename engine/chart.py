@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from engine.checks import Floats, Numbers, run_length
 from engine.errors import InputError
-from engine.grids import Cells, Grid, Progress, Verdicts, read_axis, run_grid
+from engine.grids import Cells, Grid, Verdicts, read_axis, run_grid
+from engine.kernels.threads import Progress
 from engine.kinds import KINDS
 from engine.models.model import Model, Params, Start, parameter_index, parameter_values, start_values
 from engine.verdicts.batch import kaplan_yorke

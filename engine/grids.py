@@ -10,15 +10,13 @@ from numpy.typing import NDArray
 
 from engine.checks import Floats, finite_array, pair
 from engine.errors import InputError
-from engine.kernels.threads import for_each
+from engine.kernels.threads import Progress, for_each
 from engine.models.model import Model, Quantity, parse
 from engine.verdicts.batch import judge_tile, prepare, tiles
 
 MAX_CELLS = 4096 * 4096
 _CLUSTER_TILE, _TILES_IN_FLIGHT = 4096, 256
 
-# Called with the share of the work that is done. It may raise, which stops the work.
-Progress: TypeAlias = Callable[[float], None] | None
 Cells: TypeAlias = NDArray[np.intp]
 Verdicts: TypeAlias = NDArray[np.void]
 

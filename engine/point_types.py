@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.checks import Floats
-from engine.grids import Cells, Grid, Progress
+from engine.grids import Cells, Grid
 from engine.kernels.library import linearise
-from engine.kernels.threads import for_each
+from engine.kernels.threads import Progress, for_each
 from engine.multipliers import CIRCLE_TOLERANCE, multipliers_of, spirals
 from engine.roots.search import find_roots, refined, units
 

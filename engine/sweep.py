@@ -10,6 +10,7 @@ from engine.checks import MAX_SWEEP_VALUES, Floats, Numbers, finite_array, pair,
 from engine.errors import InputError
 from engine.kernels import layout as at
 from engine.kernels import library
+from engine.kernels.threads import Progress
 from engine.kinds import KINDS
 from engine.models.model import Model, Params, Start, parameter_index, parameter_values, start_values
 from engine.verdicts.batch import judge_orbits, kaplan_yorke
@@ -53,11 +54,12 @@ def sweep(
     steps: int = 5000,
     keep: int = 0,
     follow: bool = False,
+    progress: Progress = None,
 ) -> Sweep:
     """`attractor` for each value in `over=(name, values)`, on vector lanes and all cores.
 
     `keep` returns that many last states of each orbit. With `follow`, each orbit starts where the one before
-    it arrived, in the order of the values, which shows hysteresis.
+    it arrived, in the order of the values, which shows hysteresis. `progress` is called with the share done.
     """
     name, given = pair(over, "over", "(name, values)")
     column, n = parameter_index(model, name, "over"), len(model.variables)
@@ -74,15 +76,22 @@ def sweep(
     starts = (
         _followed(model, state, values, transient) if follow else np.broadcast_to(state, (len(varied), n))
     )
-    return sweep_rows(model, name, starts, values, transient, steps, keep)
+    return sweep_rows(model, name, starts, values, transient, steps, keep, progress)
 
 
 def sweep_rows(
-    model: Model, name: str, starts: Floats, values: Floats, transient: int, steps: int, keep: int
+    model: Model,
+    name: str,
+    starts: Floats,
+    values: Floats,
+    transient: int,
+    steps: int,
+    keep: int,
+    progress: Progress = None,
 ) -> Sweep:
     """`sweep`, for a checked row of `starts` and `values` per orbit."""
     n = len(model.variables)
-    verdicts, states = judge_orbits(model, starts, values, transient, steps, keep)
+    verdicts, states = judge_orbits(model, starts, values, transient, steps, keep, progress=progress)
     return Sweep(
         parameter=name,
         values=values[:, model.parameter_names.index(name)].copy(),

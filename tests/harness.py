@@ -113,7 +113,9 @@ class Dashboard:
 
     def choose(self, key, label):
         self.field(key).locator("button.dash-dropdown").click()
-        self.page.get_by_role("option", name=label).first.click()
+        exact = self.page.get_by_role("option", name=label, exact=True)
+        self.page.get_by_role("option").first.wait_for()
+        (exact if exact.count() else self.page.get_by_role("option", name=label).first).click()
         self.settle()
 
     def tick(self, key):

@@ -2,6 +2,6 @@
 
 import sys
 
-from trophic.cli import main
+from trophic._cli import main
 
 main(sys.argv[1:] or ["serve"], prog_name="trophic")

@@ -12,12 +12,12 @@ from components import analyses, cards
 from components.cache import cached, if_cached
 from components.figures.chart import LAYERS, chart_figure, chart_layer, type_layer
 from components.figures.curves import curve_overlay
-from components.figures.phase import phase_portrait, window
 from components.figures.planes import Scale
 from components.form import Form
 from components.jobs import checkpoint
 from components.scene import Scene
 from components.tabs import sweeping
+from components.tabs.phase import flat_portrait
 from components.tabs.sharpening import read_sizes, sharpest
 from components.words import presence
 from engine.bifurcation_curves import bifurcation_curves
@@ -98,12 +98,7 @@ def draw(scene: Scene, chosen: Settings | None) -> list[Component]:
         ),
         cards.graph(
             "attractor",
-            phase_portrait(
-                model,
-                portrait,
-                (window(model, portrait, 0), window(model, portrait, 1)),
-                title="At the sliders",
-            ),
+            flat_portrait(scene, portrait, (0, min(1, len(scene.start) - 1)), title="At the sliders"),
         ),
         cards.text(
             "stops",

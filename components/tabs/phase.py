@@ -1,7 +1,9 @@
 """The Phase portrait tab."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
+import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
@@ -9,14 +11,17 @@ from components import analyses, cards
 from components.cache import cached
 from components.figures.phase import Portrait, nullcline_traces, phase_portrait, time_series, window
 from components.figures.phase_overlays import Overlay, critical_overlay, cycle_overlay, manifold_overlay
-from components.figures.style import Span
+from components.figures.style import Figure, Span, Trace
+from components.figures.views import cobweb, in_space
 from components.form import Form
 from components.scene import Scene
+from components.tabs.variables import read_pair
 from engine.checks import whole
 from engine.critical_curves import critical_curves
 from engine.cycles import MAX_PERIOD, Cycle, cycles
 from engine.errors import InputError
 from engine.fixed_points import Findings
+from engine.kernels.library import linearise
 from engine.manifolds import unstable_manifolds
 from engine.multipliers import FixedPointKind
 from engine.nullclines import Window, nullclines
@@ -30,20 +35,32 @@ class Settings:
     manifolds: bool
     critical: bool
     zooms: tuple[Span | None, Span | None]
+    pair: tuple[int, int]
+    in_space: bool
 
 
 def settings(form: Form, scene: Scene) -> Settings:
+    planar, generations = len(scene.start) == 2, form.count("phase.generations", "Generations", 100, 1, 5000)
+    in_space = len(scene.start) > 2 and form.toggle("phase.space", "3-D view", len(scene.start) == 3)
+    if in_space:
+        return Settings(generations, False, None, False, False, (None, None), (0, 1), True)
+    pair = read_pair(form, scene)
     chosen = Settings(
-        form.count("phase.generations", "Generations", 100, 1, 5000),
-        form.toggle("phase.nullclines", "Nullclines", True, hint="Where one species does not change"),
+        generations,
+        planar
+        and form.toggle("phase.nullclines", "Nullclines", True, hint="Where one species does not change"),
         _period(form),
-        form.toggle(
+        planar
+        and form.toggle(
             "phase.manifolds", "Unstable manifolds", hint="The curves along which orbits leave saddles"
         ),
-        form.toggle(
+        planar
+        and form.toggle(
             "phase.critical", "Critical curves", hint="Where det J = 0, and the first images of that"
         ),
-        (form.zoom("phase.zoom.x"), form.zoom("phase.zoom.y")),
+        (form.zoom("phase.zoom.x"), form.zoom("phase.zoom.y" if pair[1] else "phase.zoom.x")),
+        pair,
+        False,
     )
     form.button("Reset zoom", ("phase.zoom",))
     return chosen
@@ -61,26 +78,57 @@ def _period(form: Form) -> int | None:
 
 def draw(scene: Scene, settings: Settings) -> list[Component]:
     model, portrait = scene.model, analyses.portrait(scene, settings.generations)
-    x, y = (zoom or window(model, portrait, i) for i, zoom in enumerate(settings.zooms))
+    series = cards.graph("series", time_series(model, portrait.transient))
+    if settings.in_space:
+        return [cards.graph("space", in_space(model, portrait)), series]
+    x, y = (zoom or window(model, portrait, i) for i, zoom in zip(settings.pair, settings.zooms, strict=True))
     extras = nullcline_traces(model, nullclines(model, scene.values, (x, y))) if settings.nullclines else []
     wanted = settings.period or settings.manifolds or settings.critical
     overlays = _overlays(scene, settings, portrait, (x, y)) if scene.stage else []
     traces = [trace for overlay in overlays for trace in overlay.traces]
-    figure = phase_portrait(model, portrait, (x, y), [*extras, *(t for t in traces if t["mode"] == "lines")])
+    figure = flat_portrait(
+        scene, portrait, settings.pair, (x, y), [*extras, *(t for t in traces if t["mode"] == "lines")]
+    )
+    letters = "xy"[: len(scene.start)]
     # Cycles lie on the attractor, which would hide them if they were drawn first.
     figure["data"] += [trace for trace in traces if trace["mode"] == "markers"]
     drawn = [
         cards.graph(
             "portrait",
             figure,
-            click={"x": f"start.{model.variable_names[0]}", "y": f"start.{model.variable_names[1]}"},
+            click={
+                letter: f"start.{model.variable_names[i]}"
+                for letter, i in zip(letters, settings.pair, strict=False)
+            },
             floor=0 if model.populations else None,
-            zoom={"xaxis": "phase.zoom.x", "yaxis": "phase.zoom.y"},
+            zoom={f"{letter}axis": f"phase.zoom.{letter}" for letter in letters},
         ),
-        cards.graph("series", time_series(model, portrait.transient)),
+        series,
         *([_caption(overlays)] if wanted else []),
     ]
     return cards.Unfinished(drawn, "Searching…") if wanted and not overlays else drawn
+
+
+def flat_portrait(
+    scene: Scene,
+    portrait: Portrait,
+    pair: tuple[int, int],
+    spans: Window | None = None,
+    extras: Sequence[Trace] = (),
+    title: str = "",
+) -> Figure:
+    """The plane of two variables, or the cobweb if there is only one."""
+    spans = spans or (window(scene.model, portrait, pair[0]), window(scene.model, portrait, pair[1]))
+    if len(scene.start) > 1:
+        return phase_portrait(scene.model, portrait, spans, extras, pair, title)
+    values = np.linspace(*spans[0], 500)
+    return cobweb(
+        scene.model,
+        portrait,
+        spans[0],
+        (values, linearise(scene.model, values[:, None], scene.values)[0][:, 0]),
+        title,
+    )
 
 
 def _overlays(scene: Scene, settings: Settings, portrait: Portrait, shown: Window) -> list[Overlay]:
@@ -88,7 +136,10 @@ def _overlays(scene: Scene, settings: Settings, portrait: Portrait, shown: Windo
     saddles = [point.state[None] for point in portrait.points if point.kind == FixedPointKind.SADDLE]
     if settings.period:
         found = _cycles(scene, settings.period)
-        overlays.append(cycle_overlay(found, settings.period, shown))
+        seen = Findings(
+            (replace(cycle, states=cycle.states[:, settings.pair]) for cycle in found), found.note
+        )
+        overlays.append(cycle_overlay(seen, settings.period, shown))
         if settings.period > 1:
             saddles += [cycle.states for cycle in found if cycle.kind == FixedPointKind.SADDLE]
     if settings.manifolds:

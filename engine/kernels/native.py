@@ -1,21 +1,28 @@
 """Compiles a recurrence to machine code, or loads it from disk."""
 
 import ctypes
+import subprocess
+import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 
 import llvmlite.binding as llvm
+from filelock import FileLock
 from numba.core.compiler_lock import global_compiler_lock
 
 from engine.checks import Floats
-from engine.kernels import store
+from engine.errors import InputError
+from engine.kernels import compiler, store
 from engine.kernels.codegen import ENTRY, Recurrence, generate
 
 _PROTOTYPE = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_int64, ctypes.c_int64, ctypes.c_void_p)
 _X86_V3 = ("avx2", "bmi", "bmi2", "f16c", "fma", "lzcnt", "movbe")
 _X86_LEVELS = ("x86-64-v3", "x86-64")
+COMPILE_SECONDS = 30
+_SMALL_MODULE = 250_000  # characters
+_too_slow: set[int] = set()
 _compiling = threading.Lock()
 _other_levels: list[str] = []
 
@@ -30,7 +37,7 @@ class Kernel:
         cpu = _cpu_levels()[0]
         code = object_code(recurrence, cpu)
         with global_compiler_lock:
-            self._engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _machine(cpu))
+            self._engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), compiler.target_machine(cpu))
             self._engine.add_object_file(llvm.ObjectFileRef.from_data(code))
             self._engine.finalize_object()
             self.address: int = self._engine.get_function_address(ENTRY)
@@ -49,7 +56,7 @@ def object_code(recurrence: Recurrence, cpu: str) -> bytes:
     identity = (store.compiled_source_digest(), recurrence.digest(), llvm.get_process_triple(), cpu)
     if code := store.fetch(*identity):
         return code
-    with _compiling:
+    with _turn_to_compile():
         code = store.fetch(*identity) or _compile(generate(recurrence), cpu)
         store.keep(code, *identity)
     return code
@@ -69,20 +76,29 @@ def is_compiling() -> bool:
     return _compiling.locked()
 
 
+@contextmanager
+def _turn_to_compile() -> Iterator[None]:
+    """One compilation at a time: in this process, and among all that share the store if its folder allows."""
+    with _compiling, ExitStack() as held:
+        with suppress(OSError):  # a timeout is one too
+            held.enter_context(FileLock(store.lock_path(), timeout=2 * COMPILE_SECONDS))
+        yield
+
+
 def _compile(source: str, cpu: str) -> bytes:
-    machine = _machine(cpu)
-    # A context of its own keeps this apart from Numba's compilations.
-    context = llvm.create_context()
-    with llvm.parse_assembly(source, context) as module:
-        module.triple, module.data_layout = machine.triple, str(machine.target_data)
-        return machine.emit_object(module)
-
-
-def _machine(cpu: str) -> llvm.TargetMachine:
-    llvm.initialize_native_target()
-    llvm.initialize_native_asmprinter()
-    target = llvm.Target.from_triple(llvm.get_process_triple())
-    return target.create_target_machine(cpu=cpu, opt=2, codemodel="jitdefault", jit=True)
+    """A small module takes a moment. A large one goes to a process that can be stopped, and blocks no thread here."""
+    if len(source) < _SMALL_MODULE:
+        return compiler.compile_module(source, cpu)
+    if hash(source) not in _too_slow:
+        command = [sys.executable, "-P", compiler.__file__, cpu]
+        with suppress(subprocess.TimeoutExpired):
+            return subprocess.run(
+                command, input=source.encode(), capture_output=True, check=True, timeout=COMPILE_SECONDS
+            ).stdout
+        _too_slow.add(hash(source))
+    raise InputError(
+        f"This model takes more than {COMPILE_SECONDS} s to compile. Simplify its equations.", "text"
+    )
 
 
 @cache

@@ -23,6 +23,11 @@ def keep(code: bytes, *identity: object) -> None:
     trim(path.parent, MAX_STORED_BYTES)
 
 
+def lock_path() -> Path:
+    cache_directory().mkdir(parents=True, exist_ok=True, mode=0o700)
+    return cache_directory() / "compiling.lock"
+
+
 def _path(identity: tuple[object, ...]) -> Path:
     return cache_directory() / "kernels" / hashlib.sha256(repr((_toolchain(), identity)).encode()).hexdigest()
 

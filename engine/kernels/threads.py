@@ -3,10 +3,12 @@
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
+from typing import TypeAlias, TypeVar
 
 from engine.errors import InputError
 
+# Called with the share of the work that is done. It may raise, which stops the work.
+Progress: TypeAlias = Callable[[float], None] | None
 Task = TypeVar("Task")
 
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from engine.checks import Floats
 from engine.kernels import library
 from engine.kernels.native import Kernel
-from engine.kernels.threads import for_each, thread_count
+from engine.kernels.threads import Progress, for_each, thread_count
 from engine.models.model import Model
 from engine.models.structure import per_capita, vanishes_with, wraps_around
 from engine.verdicts import record
@@ -26,6 +26,7 @@ def judge_orbits(
     steps: int,
     keep: int = 0,
     retire: bool = True,
+    progress: Progress = None,
 ) -> tuple[NDArray[np.void], Floats]:
     """One `VERDICT` per row of `starts` and `values`, with its last `keep` states (NaN if it ended)."""
     count = len(starts)
@@ -35,6 +36,8 @@ def judge_orbits(
         verdicts[part], tails[part] = judge_tile(
             model, starts[part], values[part], transient, steps, keep, retire
         )
+        if progress:
+            progress(min(1.0, part.stop / count))
 
     prepare(model, count)
     for_each(run, list(tiles(count)))

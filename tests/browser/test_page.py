@@ -8,6 +8,7 @@ from PIL import Image
 from components.tabs import TABS
 from engine.models.files import built_in, built_in_names
 
+COARSE = {"chart.cells": "144", "chart.curves": False, "basins.cells": "120"}
 PICTURE = "plot => plot.data.find(trace => trace.type === 'image').source"
 
 
@@ -22,11 +23,15 @@ def test_the_first_screen_shows_a_strange_attractor_and_typeset_equations(dashbo
 def test_every_model_draws_on_every_tab(dashboard, name):
     model = built_in(name)
     dashboard.choose("model", model.title)
+    dashboard.page.evaluate("changes => trophic.change(changes)", COARSE)
     assert dashboard.page.locator(".field-slider").count() == len(model.parameters) + len(model.variables)
     dashboard.page.wait_for_selector(f"#equations-{model.key[:12]} mjx-container svg")
     for tab in TABS.values():
         dashboard.open_tab(tab.title)
-        assert dashboard.page.locator(f".tab-{tab.key} .card.graph .main-svg").count(), tab.title
+        needs_more = tab.key == "chart" and len(model.parameters) < 2
+        assert dashboard.page.locator(f".tab-{tab.key} {'.notice' if needs_more else '.main-svg'}").count(), (
+            tab.title
+        )
         assert dashboard.page.locator(".equations [data-mjx-error]").count() == 0
 
 

@@ -1,6 +1,7 @@
 import pytest
 
 from components import analyses
+from components.application import create_app
 from components.form import read_number
 from components.reply import Request, reply
 from components.tabs import TABS
@@ -83,3 +84,30 @@ def test_only_the_visible_tab_computes(monkeypatch):
 def test_the_verdict_in_words(alpha1, start, line):
     model = load("logistic-prey")
     assert " ".join(verdict(model, attractor(model, {"alpha1": alpha1, "alpha2": 1.53}, start))) == line
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "x' = 1 - abs(2*x - 1)",
+        "x' = x + 1",
+        "x' = x + a*(y - x); y' = y + b*(x - y); a = 0.3; b = 0.2",
+        "x' = a - x^2 + b*w; y' = x + 0.1*y; z' = y - 0.2*z; w' = z + 0.3*w; a = 1.3; b = 0.1",
+    ],
+)
+def test_awkward_custom_models_work_on_every_tab(text):
+    view = {"model": "my:1", "text": text, "chart.cells": "144", "basins.cells": "120"}
+    for more in [
+        *({"tab": tab} for tab in TABS),
+        *({"tab": "control", "control.view": v} for v in ("region", "diagram", "compare")),
+    ]:
+        answer = reply(Request(view | more, pixels=400, stage=2))
+        assert (answer["errors"], bool(answer["cards"])) == ({}, True), more
+
+
+def test_custom_models_can_be_turned_off(monkeypatch):
+    monkeypatch.setenv("TROPHIC_NO_CUSTOM_MODELS", "1")
+    answer = reply(Request({"model": "my:1", "text": "x' = x/2"}))
+    assert answer["errors"] == {"model": "This server does not run custom models."}
+    assert "New model" not in str(answer["controls"])
+    assert "editor-text" not in str(create_app().layout)

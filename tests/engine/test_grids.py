@@ -1,7 +1,9 @@
 import numpy as np
+from click.testing import CliRunner
 from distributed import Client, LocalCluster
 
 from trophic import basins, chart, load
+from trophic._cli import main
 
 PLANE = {
     "x": ("b", np.linspace(13, 25, 200)),
@@ -37,3 +39,9 @@ def test_a_cluster_gives_the_local_results_even_when_a_worker_stops():
 
         assert_same(chart(model, **PLANE, client=client, progress=stop_one), local, fields)
         assert len(client.nthreads()) == 1
+        line = "chart henon --over a=1:1.4:9 --over b=0:0.3:9 --json"
+        here, there = (
+            CliRunner().invoke(main, f"{line} {more}")
+            for more in ("", f"--scheduler {cluster.scheduler_address}")
+        )
+        assert (there.exit_code, there.stdout) == (0, here.stdout)

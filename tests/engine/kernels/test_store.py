@@ -1,6 +1,7 @@
 import pytest
 
-from engine.kernels import native
+from engine.errors import InputError
+from engine.kernels import native, store
 from engine.kernels.functions import Function
 from engine.models.expression import symbol
 
@@ -38,3 +39,21 @@ def test_an_unwritable_store_costs_only_a_compilation(tmp_path, monkeypatch):
     (tmp_path / "file").touch()
     monkeypatch.setenv("TROPHIC_CACHE_DIR", str(tmp_path / "file" / "cache"))
     assert square_of_three() == 9
+
+
+def test_a_large_kernel_compiles_in_a_process_that_is_stopped_in_time(tmp_path, monkeypatch):
+    monkeypatch.setenv("TROPHIC_CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(native, "_SMALL_MODULE", 0)
+    x = symbol("x")
+    assert Function([[x]], [x * 3])([2.0]).tolist() == [6]
+    monkeypatch.setattr(native, "COMPILE_SECONDS", 0.001)
+    with pytest.raises(InputError, match="to compile"):
+        Function([[x]], [x * 4])
+
+
+def test_the_store_is_bounded(tmp_path, monkeypatch):
+    monkeypatch.setenv("TROPHIC_CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(store, "MAX_STORED_BYTES", 5000)
+    for number in range(20):
+        store.keep(bytes(1000), number)
+    assert 3000 < sum(path.stat().st_size for path in (tmp_path / "kernels").iterdir()) <= 5000

@@ -1,26 +1,11 @@
-"""The `trophic` command."""
+"""The commands around the dashboard. They import Dash only when they run."""
 
-from typing import Any
+import os
 
 import click
 
-from engine.errors import InputError
 
-
-class _Commands(click.Group):
-    def invoke(self, ctx: click.Context) -> Any:
-        try:
-            return super().invoke(ctx)
-        except InputError as error:
-            raise click.ClickException(str(error)) from None
-
-
-@click.group(cls=_Commands)
-def main() -> None:
-    """A laboratory for discrete-time predator-prey models."""
-
-
-@main.command()
+@click.command()
 @click.option(
     "--host", default="127.0.0.1", envvar="TROPHIC_HOST", show_default=True, help="Address to listen on."
 )
@@ -28,16 +13,22 @@ def main() -> None:
 @click.option(
     "--workers", type=click.IntRange(1, 64), envvar="TROPHIC_WORKERS", help="Default: one per core, up to 4."
 )
-def serve(host: str, port: int, workers: int | None) -> None:
+@click.option("--no-custom-models", is_flag=True, help="Turn the editor off, and refuse models in links.")
+def serve(host: str, port: int, workers: int | None, no_custom_models: bool) -> None:
     """Serve the dashboard."""
     from components import serving
 
+    if no_custom_models:
+        os.environ["TROPHIC_NO_CUSTOM_MODELS"] = "1"
     serving.serve(host, port, workers)
 
 
-@main.command("compile")
+@click.command("compile")
 def compile_() -> None:
     """Compile the built-in models now, so that no visitor waits for it."""
     from components.precompile import precompile
 
     precompile(click.echo)
+
+
+COMMANDS = [serve, compile_]

@@ -1,0 +1,25 @@
+"""LLVM text to object code. Run as a program, it reads the text and writes the code, so that it can be stopped."""
+
+import sys
+
+import llvmlite.binding as llvm
+
+
+def target_machine(cpu: str) -> llvm.TargetMachine:
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    target = llvm.Target.from_triple(llvm.get_process_triple())
+    return target.create_target_machine(cpu=cpu, opt=2, codemodel="jitdefault", jit=True)
+
+
+def compile_module(source: str, cpu: str) -> bytes:
+    machine = target_machine(cpu)
+    # A context of its own keeps this apart from Numba's compilations.
+    context = llvm.create_context()
+    with llvm.parse_assembly(source, context) as module:
+        module.triple, module.data_layout = machine.triple, str(machine.target_data)
+        return machine.emit_object(module)
+
+
+if __name__ == "__main__":
+    sys.stdout.buffer.write(compile_module(sys.stdin.read(), sys.argv[1]))

@@ -1,0 +1,32 @@
+"""The `trophic` command."""
+
+import sys
+from typing import Any
+
+import click
+
+from engine.errors import InputError
+from trophic._cli import analyses, server
+
+
+class _OneLineErrors(click.Group):
+    def main(self, *args: Any, **kwargs: Any) -> Any:
+        for stream in (sys.stdout, sys.stderr):  # a Greek letter must not fail on an old console
+            getattr(stream, "reconfigure", lambda **_: None)(errors="replace")
+        try:
+            sys.exit(super().main(*args, **kwargs, standalone_mode=False))
+        except click.exceptions.NoArgsIsHelpError as error:
+            click.echo(error.format_message())
+        except (InputError, click.ClickException) as error:
+            message = error.format_message() if isinstance(error, click.ClickException) else str(error)
+            click.echo(f"Error: {' '.join(message.split())}", err=True)
+            sys.exit(getattr(error, "exit_code", 1))
+        except click.Abort:
+            sys.exit(130)
+
+
+main = _OneLineErrors(
+    "trophic",
+    [*server.COMMANDS, *analyses.COMMANDS],
+    help="A laboratory for discrete-time predator-prey models.",
+)

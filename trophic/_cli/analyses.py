@@ -1,0 +1,169 @@
+"""The commands that run one analysis."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import click
+import numpy as np
+
+import trophic
+from components import tables, words
+from components.form import read_number
+from engine.checks import Floats
+from engine.errors import InputError
+from engine.kinds import KINDS
+from engine.models.files import built_in, built_in_names
+from trophic._cli.options import Subject, cluster, on_model, progress_bar, read_range, read_values, run_length
+from trophic._cli.output import Output, with_output
+
+_RANGE = "NAME=LOW:HIGH[:COUNT]"
+_over_two = click.option(
+    "--over", multiple=True, required=True, metavar=_RANGE, help="Give it twice: across, then up."
+)
+_scheduler = click.option("--scheduler", metavar="ADDRESS", help="Send the work to a Dask cluster.")
+
+
+@click.command()
+@with_output
+def models() -> Output:
+    """List the built-in models."""
+    found = [built_in(name) for name in built_in_names()]
+    return Output(
+        {
+            "name": [model.name for model in found],
+            "title": [model.title for model in found],
+            "variables": [" ".join(model.variable_names) for model in found],
+            "parameters": [" ".join(model.parameter_names) for model in found],
+        }
+    )
+
+
+@click.command()
+@with_output
+@on_model
+@run_length
+def orbit(subject: Subject, length: dict[str, Any]) -> Output:
+    """Iterate the map, and say what the orbit does in the long run."""
+    with progress_bar("Orbit"):
+        path, verdict = trophic.orbit(*subject.arguments, **length), trophic.attractor(*subject.arguments)
+    columns = tables.of_orbit(subject.model, path.states, int(length.get("transient", 0)))
+    return Output(columns, {"verdict": " ".join(words.verdict(subject.model, verdict))})
+
+
+@click.command("fixed-points")
+@with_output
+@on_model
+def fixed_points(subject: Subject) -> Output:
+    """List the fixed points, with their multipliers."""
+    with progress_bar("Fixed points"):
+        points = trophic.fixed_points(subject.model, subject.params)
+    return Output(tables.of_fixed_points(subject.model, points), {"note": points.note})
+
+
+@click.command()
+@with_output
+@on_model
+@click.option("--over", required=True, metavar="NAME=LOW:HIGH")
+def bifurcations(subject: Subject, over: str) -> Output:
+    """List the bifurcations over a range of one parameter."""
+    with progress_bar("Bifurcations"):
+        found = trophic.bifurcations(*subject.arguments, over=read_range(over)[:2])
+    note = found.note or "No bifurcation was found on this range." * (not found)
+    return Output(tables.of_bifurcations(subject.model, found), {"note": note})
+
+
+@click.command()
+@with_output
+@on_model
+@run_length
+@click.option("--over", required=True, metavar=_RANGE, help="41 values unless a count is given.")
+def sweep(subject: Subject, length: dict[str, Any], over: str) -> Output:
+    """The verdict and the exponents over a range of one parameter."""
+    with progress_bar("Sweep") as progress:
+        result = trophic.sweep(*subject.arguments, over=read_values(over, 41), progress=progress, **length)
+    return Output(tables.of_sweep(subject.model, result))
+
+
+@click.command()
+@with_output
+@on_model
+@click.option(
+    "--method", type=click.Choice([str(method) for method in trophic.ControlMethod]), default="feedback"
+)
+@click.option("--via", help="The variable that gets the feedback, or the parameter that OGY moves.")
+@click.option(
+    "--gain", "gains", multiple=True, metavar="VALUE", help="Once per gain. Default: the fastest gains."
+)
+@click.option("--rate", type=float, help="Take the smallest gains that reach this rate.")
+@click.option("--steps", default=30, show_default=True)
+@click.option("--on", default=0, help="The step at which control starts.")
+@click.option("--cap", type=float, help="The largest effort allowed.")
+def control(
+    subject: Subject, method: str, via: str | None, gains: Sequence[str], rate: float | None, **trial: Any
+) -> Output:
+    """Design chaos control, and try it from the start."""
+    with progress_bar("Control"):
+        design = trophic.control(subject.model, subject.params, method, via=via)
+        facts = {
+            name: getattr(design, name)
+            for name in ("via", "target", "controllable", "triangle", "interval", "best", "note")
+        }
+        chosen: Any = [read_number(gain, "--gain") for gain in gains] or (
+            design.best if rate is None else design.smallest(rate)
+        )
+        if chosen is None:
+            return Output({"step": []}, facts)
+        run = design.run(chosen, subject.start, **trial)
+    facts |= {"gains": np.array(chosen), "spectral radius": abs(design.multipliers(chosen)[0])}
+    facts |= {
+        "converged": run.converged,
+        "settled": run.settled,
+        "peak effort": run.peak_effort,
+        "ending": run.ending,
+    }
+    return Output(
+        tables.joined(tables.of_orbit(subject.model, run.states).items(), [("effort", run.effort)]), facts
+    )
+
+
+@click.command()
+@with_output
+@on_model
+@run_length
+@_over_two
+@_scheduler
+def chart(subject: Subject, length: dict[str, Any], over: Sequence[str], scheduler: str | None) -> Output:
+    """The verdict and the exponents over two parameters, 200 values each unless a count is given."""
+    x, y = _sides(over, (2,), centres=False)
+    with cluster(scheduler) as client, progress_bar("Chart") as progress:
+        result = trophic.chart(*subject.arguments, x=x, y=y, client=client, progress=progress, **length)
+    codes, counts = np.unique(result.codes, return_counts=True)
+    summary = {"kind": KINDS[codes], "cells": counts, "share": counts / result.codes.size}
+    return Output(tables.of_chart(subject.model, result), summary=summary, shape=result.codes.shape)
+
+
+@click.command()
+@with_output
+@on_model
+@_over_two
+@_scheduler
+def basins(subject: Subject, over: Sequence[str], scheduler: str | None) -> Output:
+    """The attractors that a grid of starts leads to, 200 cells each way unless a count is given."""
+    x, *y = _sides(over, (1, 2), centres=True)
+    with cluster(scheduler) as client, progress_bar("Basins") as progress:
+        result = trophic.basins(
+            *subject.arguments, x=x, y=y[0] if y else None, client=client, progress=progress
+        )
+    verdicts = [" ".join(words.verdict(subject.model, attractor)) for attractor in result.attractors]
+    summary = {"attractor": np.arange(len(verdicts)) + 1, "share": result.fractions, "verdict": verdicts}
+    facts = {"attractors": verdicts, "fractions": result.fractions.tolist()}
+    return Output(tables.of_basins(result), facts, summary, result.labels.shape)
+
+
+def _sides(over: Sequence[str], counts: tuple[int, ...], centres: bool) -> list[tuple[str, Floats]]:
+    if len(over) not in counts:
+        raise InputError("Give --over twice: the range across, then the range up.")
+    return [read_values(text, 200, centres) for text in over]
+
+
+COMMANDS = [models, orbit, fixed_points, bifurcations, sweep, control, chart, basins]

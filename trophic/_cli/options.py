@@ -1,0 +1,144 @@
+"""The options that the analysis commands share."""
+
+import functools
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import click
+import numpy as np
+from rich.console import Console
+from rich.progress import Progress
+
+from components.form import read_number
+from engine.checks import MAX_SWEEP_VALUES, Floats, interval, whole
+from engine.errors import InputError, unknown_name
+from engine.models.files import load
+from engine.models.model import Model, Scenario, start_values
+
+
+@dataclass(frozen=True)
+class Subject:
+    """What a command is about."""
+
+    model: Model
+    params: dict[str, float]
+    start: list[float]
+
+    @property
+    def arguments(self) -> tuple[Model, dict[str, float], list[float]]:
+        return self.model, self.params, self.start
+
+
+def on_model(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Adds MODEL and the options that set it up. The command gets a `Subject` as its first argument."""
+
+    @click.argument("model")
+    @click.option(
+        "--set", "settings", multiple=True, metavar="NAME=VALUE", help="A parameter, or a variable's start."
+    )
+    @click.option("--scenario", help="Take the values of one of the model's scenarios.")
+    @click.option(
+        "--populations", is_flag=True, help="For a file of plain equations: the variables are populations."
+    )
+    @click.option(
+        "--discretise", type=click.Choice(["euler", "piecewise"]), help="For differential equations."
+    )
+    @functools.wraps(command)
+    def with_subject(
+        model: str,
+        settings: Sequence[str],
+        scenario: str | None,
+        populations: bool,
+        discretise: str | None,
+        **rest: Any,
+    ) -> Any:
+        loaded = load(model, populations=populations, discretise=discretise)
+        for note in loaded.notes:
+            click.echo(f"Note: {note}", err=True)
+        chosen = scenario_named(loaded, scenario) if scenario else Scenario("")
+        params, start = dict(chosen.params), start_values(loaded, chosen.start).tolist()
+        for name, value in (_assignment(text, "--set a=3.5") for text in settings):
+            if name in loaded.variable_names:
+                start[loaded.variable_names.index(name)] = read_number(value, name)
+            else:
+                params[name] = read_number(value, name)
+        return command(Subject(loaded, params, start), **rest)
+
+    return with_subject
+
+
+def run_length(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Adds --transient and --steps. The command gets those that were given as `length`."""
+
+    @click.option("--transient", type=float, metavar="N", help="Steps to discard.")
+    @click.option("--steps", type=float, metavar="N", help="Steps to count.")
+    @functools.wraps(command)
+    def with_length(*args: Any, transient: float | None, steps: float | None, **rest: Any) -> Any:
+        given = {"transient": transient, "steps": steps}
+        return command(
+            *args, length={name: value for name, value in given.items() if value is not None}, **rest
+        )
+
+    return with_length
+
+
+def read_range(text: str) -> tuple[str, tuple[float, float], int | None]:
+    """NAME=LOW:HIGH, or NAME=LOW:HIGH:COUNT."""
+    name, value = _assignment(text, "a=2:6")
+    parts = [read_number(part, f"A part of the range {text}") for part in value.split(":")]
+    if len(parts) not in (2, 3):
+        raise InputError(f"'{text}' is not a range. Write it as a=2:6, or as a=2:6:100 for 100 values.")
+    count = whole(parts[2], "The number of values", 1, MAX_SWEEP_VALUES) if len(parts) == 3 else None
+    return name, interval(parts[:2], f"The range of {name}"), count
+
+
+def read_values(text: str, count: int, centres: bool = False) -> tuple[str, Floats]:
+    name, (low, high), given = read_range(text)
+    count = given or count
+    return name, low + (np.arange(count) + 0.5) / count * (high - low) if centres else np.linspace(
+        low, high, count
+    )
+
+
+@contextmanager
+def progress_bar(title: str) -> Iterator[Callable[[float], None]]:
+    """On a terminal only, and gone when the work is done."""
+    console = Console(stderr=True)
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task(title, total=None)
+        yield lambda share: bar.update(task, total=1, completed=share)
+
+
+@contextmanager
+def cluster(address: str | None) -> Iterator[Any]:
+    if address is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError('--scheduler needs Dask. In a clone, run: pip install ".[cluster]"') from None
+    try:
+        client = Client(address, timeout=5)
+    except (OSError, ValueError):
+        raise InputError(f"No Dask scheduler answers at {address}. Start one with: dask scheduler") from None
+    with client:
+        if not client.nthreads():
+            raise InputError(f"The scheduler has no worker. Start one with: dask worker {address}")
+        yield client
+
+
+def _assignment(text: str, example: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise InputError(f"'{text}' has no =. Write it like {example}.")
+    return name.strip(), value
+
+
+def scenario_named(model: Model, name: str) -> Scenario:
+    scenarios = {scenario.name: scenario for scenario in model.scenarios}
+    if name not in scenarios:
+        raise unknown_name("scenario", name, scenarios)
+    return scenarios[name]

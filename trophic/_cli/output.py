@@ -1,0 +1,102 @@
+"""A command's result as a readable table, as JSON, or as a CSV or NPZ file."""
+
+import functools
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import click
+import numpy as np
+import orjson
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from components.tables import Columns, csv_text
+from engine.errors import InputError
+
+_MOST_ROWS = 60
+
+
+@dataclass(frozen=True)
+class Output:
+    """`columns` are the data. A grid has a `shape` for NPZ, and a `summary` to print in place of its cells."""
+
+    columns: Columns
+    facts: dict[str, Any] = field(default_factory=dict)
+    summary: Columns | None = None
+    shape: tuple[int, ...] | None = None
+
+
+def with_output(command: Callable[..., Output]) -> Callable[..., None]:
+    @click.option("--json", "as_json", is_flag=True, help="Print JSON. What is not finite is null.")
+    @click.option("--out", type=click.Path(dir_okay=False, path_type=Path), help="Write a .csv or .npz file.")
+    @functools.wraps(command)
+    def emitting(*args: Any, as_json: bool, out: Path | None, **rest: Any) -> None:
+        if out:
+            check_destination(out, (".csv", ".npz"))
+        output = command(*args, **rest)
+        if out:
+            _write(output, out)
+        if as_json:
+            lists = {name: np.asarray(values).tolist() for name, values in output.columns.items()}
+            rows = [dict(zip(lists, row, strict=True)) for row in zip(*lists.values(), strict=True)]
+            click.echo(orjson.dumps({**output.facts, "rows": rows}, lambda value: value.tolist()))
+            return
+        if not out or output.summary:
+            print_table(output.summary or output.columns)
+        for name, value in output.facts.items():
+            if isinstance(value, str) and value:
+                click.echo(value if name == "note" else f"{name}: {value}")
+            elif value is not None and not isinstance(value, str | list):
+                click.echo(f"{name}: {np.asarray(value).tolist()}")
+
+    return emitting
+
+
+def check_destination(path: Path, suffixes: Sequence[str]) -> None:
+    """Before the work, so that none of it is lost."""
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"--out must end in {' or '.join(suffixes)}, not '{path.name}'.")
+    if not os.access(path if path.exists() else path.parent, os.W_OK):
+        raise InputError(f"Cannot write {path}: its folder is missing or read-only.")
+
+
+def print_table(columns: Columns, most: int = _MOST_ROWS) -> None:
+    count = len(next(iter(columns.values())))
+    if not count:
+        return
+    table = Table(*map(Text, columns), box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)  # type: ignore[arg-type]
+    for row in range(count) if count <= most else [*range(most // 2), None, *range(count - most // 2, count)]:
+        table.add_row(*(Text("..." if row is None else _cell(values[row])) for values in columns.values()))
+    console = Console()
+    (console if console.is_terminal else Console(width=400)).print(table)
+    if count > most:
+        click.echo(f"{count:,} rows in all. Use --out or --json for every one.")
+
+
+def _cell(value: Any) -> str:
+    return ("" if np.isnan(value) else f"{value:.10g}") if isinstance(value, float) else str(value)
+
+
+def _write(output: Output, path: Path) -> None:
+    try:
+        if path.suffix.lower() == ".csv":
+            path.write_text(csv_text(output.columns), encoding="utf-8", newline="")
+            return
+        arrays: dict[str, Any] = {
+            name: np.asarray(values).reshape(output.shape or -1) for name, values in output.columns.items()
+        }
+        with path.open("wb") as file:
+            np.savez_compressed(
+                file,
+                **{
+                    name: array.astype(str) if array.dtype == object else array
+                    for name, array in arrays.items()
+                },
+            )
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}.") from None

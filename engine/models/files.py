@@ -1,6 +1,8 @@
-"""Model files: reading the TOML format, and finding the built-in ones."""
+"""Model files: reading TOML and plain equations, and finding the built-in ones."""
 
+import codecs
 import os
+import re
 import tomllib
 from collections.abc import Collection
 from dataclasses import replace
@@ -12,13 +14,13 @@ from engine.checks import finite, interval
 from engine.errors import InputError, unknown_name
 from engine.models.model import (
     Model,
-    Quantity,
     Scenario,
     parameter_index,
     parameter_values,
     parse,
     start_values,
 )
+from engine.models.quantity import Quantity, range_around
 
 FORMAT_VERSION = 1
 MAX_FILE_BYTES = 1_000_000
@@ -33,6 +35,10 @@ _TYPE_NAMES = {
     list: "a list",
     int: "a whole number",
 }
+# No equation or value line has a quoted right side or a table heading.
+_TOML_LINE = re.compile(
+    r"""^[ \t]*(?:["']?\w+["']?[ \t]*=[ \t]*["']|\[+(?:variables|parameters|scenarios)\b)""", re.M
+)
 
 T = TypeVar("T")
 
@@ -49,41 +55,80 @@ def built_in(name: str) -> Model:
     return _from_file(_BUILT_IN / f"{name}.toml")
 
 
-def load(name_or_path: str | os.PathLike[str]) -> Model:
-    """A built-in model by its name, or the model in a TOML file."""
+def load(
+    name_or_path: str | os.PathLike[str], *, populations: bool = False, discretise: str | None = None
+) -> Model:
+    """A built-in model by its name, or the model in a file. The options apply to plain equations only."""
     if not isinstance(name_or_path, str | os.PathLike):
         raise InputError(f"Give a model's name or a file's path, not {name_or_path!r:.40}.", "model")
     path = Path(name_or_path)
     is_bare_name = isinstance(name_or_path, str) and name_or_path in (path.stem, "")
     if is_bare_name and (name_or_path in built_in_names() or not os.path.isfile(path)):
         return built_in(str(name_or_path))
-    return _from_file(path)
+    return _from_file(path, populations, discretise)
 
 
-def _from_file(path: Path) -> Model:
+def _from_file(path: Path, populations: bool = False, discretise: str | None = None) -> Model:
     try:
         with path.open("rb") as file:
             content = file.read(MAX_FILE_BYTES + 1)
     except (OSError, ValueError) as error:
         raise InputError(f"Cannot read {path}: {getattr(error, 'strerror', error)}.", "model") from None
     try:
-        if len(content) > MAX_FILE_BYTES:
-            raise InputError(f"a model file holds at most {MAX_FILE_BYTES:,} bytes.")
-        return replace(_from_table(tomllib.loads(_decode(content))), name=path.stem)
+        text = decode(content)
+        model = (
+            _from_toml(text) if path.suffix.lower() == ".toml" else from_text(text, populations, discretise)
+        )
     except InputError as error:
-        raise InputError(f"{path.name}: {error}", "model") from None
-    except (ValueError, RecursionError) as error:  # tomllib lets int()'s own errors through
-        raise InputError(f"{path.name} is not valid TOML: {error}.", "model") from None
+        raise InputError(
+            f"{path.name}: {error}", "discretise" if error.field == "discretise" else "model"
+        ) from None
+    return replace(model, name=path.stem)
 
 
-def _decode(content: bytes) -> str:
-    marked_utf16 = content[:2] in (b"\xff\xfe", b"\xfe\xff")
+def decode(content: bytes) -> str:
+    """A file's text, however an editor saved it, with plain line ends."""
+    if len(content) > MAX_FILE_BYTES:
+        raise InputError(f"A model file holds at most {MAX_FILE_BYTES:,} bytes.", "model")
+    for encoding in _likely_encodings(content):
+        try:
+            text = content.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            return text.replace("\r\n", "\n").replace("\r", "\n")
+    raise InputError("This is not a text file, or it mixes encodings. Save the model as UTF-8 text.", "model")
+
+
+def _likely_encodings(content: bytes) -> tuple[str, ...]:
+    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return ("utf-32",)
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return ("utf-16",)
+    # Without a mark, UTF-16 shows by the zero half of each ASCII character.
+    even, odd = content[::2].count(0), content[1::2].count(0)
+    if max(even, odd) > len(content) / 4:
+        return ("utf-16-be" if even > odd else "utf-16-le",)
+    # Damaged UTF-8 would pass as Windows-1252, with every accent garbled.
+    is_utf8 = not content.decode("utf-8", "ignore").isascii()
+    return ("utf-8-sig",) if is_utf8 else ("utf-8", "cp1252")
+
+
+def from_text(text: str, populations: bool = False, discretise: str | None = None) -> Model:
+    """The model in a TOML model file's text, or in plain equations. The options apply to the latter."""
+    if isinstance(text, str) and _TOML_LINE.search(text):
+        return _from_toml(text)
+    return parse(text, populations, discretise=discretise)
+
+
+def _from_toml(text: str) -> Model:
+    if len(text) > MAX_FILE_BYTES:
+        raise InputError(f"A model file holds at most {MAX_FILE_BYTES:,} bytes.", "text")
     try:
-        text = content.decode("utf-16" if marked_utf16 else "utf-8-sig")
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise InputError(f"line {line} is not UTF-8 text. Save the file as UTF-8.") from None
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+        table = tomllib.loads(text.removeprefix("\ufeff"))
+    except (ValueError, RecursionError) as error:  # tomllib lets int()'s own errors through
+        raise InputError(f"This is not valid TOML: {error}.", "text") from None
+    return _from_table(table)
 
 
 def _from_table(table: dict[str, Any]) -> Model:
@@ -92,7 +137,13 @@ def _from_table(table: dict[str, Any]) -> Model:
             f"format {version} is unknown; this Trophic reads format {FORMAT_VERSION}. Upgrade it."
         )
     _allow(table, _MODEL_KEYS, "key")
-    model = parse(_get(table, "equations", ""), _get(table, "populations", False))
+    text, populations = _get(table, "equations", ""), _get(table, "populations", False)
+    try:
+        model = parse(text, populations, declared=_get(table, "parameters", dict[str, Any]()))
+    except InputError as error:
+        if error.field == "discretise":  # no choice of the caller's would help
+            raise InputError("A TOML file holds a map. Load differential equations as plain text.") from None
+        raise InputError(re.sub("^Line ", "In the equations, line ", str(error)), error.field) from None
     model = replace(
         model,
         variables=_described(model.variables, _get(table, "variables", {}), "variable"),
@@ -110,12 +161,16 @@ def _described(found: tuple[Quantity, ...], table: dict[str, Any], what: str) ->
     for name in table:
         entry, quantity = _get(table, name, dict[str, Any]()), quantities[name]
         _allow(entry, ("meaning", "default", "range", "logarithmic"), f"key of {name}")
+        default, span = quantity.default, quantity.range
+        if "default" in entry:
+            default = finite(entry["default"], f"the default of {name}")
+            span = range_around(default, what == "variable")
         quantities[name] = quantity = Quantity(
             name,
-            finite(entry["default"], f"the default of {name}") if "default" in entry else quantity.default,
-            _get(entry, "meaning", ""),
-            interval(entry.get("range", quantity.range), f"the range of {name}"),
-            _get(entry, "logarithmic", False),
+            default,
+            _get(entry, "meaning", quantity.meaning),
+            interval(entry.get("range", span), f"the range of {name}"),
+            _get(entry, "logarithmic", quantity.logarithmic),
         )
         if quantity.logarithmic and quantity.range[0] < 0:
             raise InputError(f"the range of {name} is logarithmic, so it cannot start below 0.")

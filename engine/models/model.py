@@ -3,35 +3,22 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from engine.checks import MAX_PARAMETERS, MAX_VARIABLES, Floats, Numbers, finite, finite_array
+from engine.checks import MAX_VARIABLES, Floats, Numbers, finite, finite_array
 from engine.errors import InputError, unknown_name
 from engine.models import parser
-from engine.models.expression import Expr, symbol, symbol_names
-from engine.models.printing import name_latex, to_latex, to_text
+from engine.models.expression import Expr, symbol
+from engine.models.printing import equations_text, name_latex, to_latex
+from engine.models.quantity import Quantity
 
 Params: TypeAlias = Mapping[str, float] | None
 Start: TypeAlias = Numbers | None
-
-# Unequal, and away from 0.5, so that a default start is on no line of symmetry and no critical point.
-_DEFAULT_START = (0.3, 0.2, 0.15, 0.1)
-
-
-@dataclass(frozen=True)
-class Quantity:
-    """A parameter or a state variable. A variable's `default` is its start value."""
-
-    name: str
-    default: float | None = None
-    meaning: str = ""
-    range: tuple[float, float] = (0.0, 1.0)
-    logarithmic: bool = False
 
 
 @dataclass(frozen=True)
@@ -62,6 +49,7 @@ class Model:
     description: str = ""
     citation: str = ""
     scenarios: tuple[Scenario, ...] = ()
+    notes: tuple[str, ...] = ()  # how ambiguous text was read
 
     def __repr__(self) -> str:
         return f"<Model {self.name}: {'; '.join(self.text.splitlines())}>"
@@ -96,8 +84,9 @@ class Model:
     @cached_property
     def text(self) -> str:
         """The equations, in the form that `parse` reads."""
-        sides = zip(self.variable_names, self.equations, strict=True)
-        return "\n".join(f"{name}' = {to_text(equation)}" for name, equation in sides)
+        text = equations_text(self.variable_names, self.equations)
+        ambiguous = parser.ambiguous_names(dict(zip(self.variable_names, self.equations, strict=True)))
+        return f"{text}\nparameters {', '.join(ambiguous)}" if ambiguous else text
 
     @cached_property
     def latex(self) -> tuple[str, ...]:
@@ -105,28 +94,23 @@ class Model:
         return tuple(f"{{{name_latex(name)}}}' = {to_latex(equation)}" for name, equation in sides)
 
 
-def parse(text: str, populations: bool = False) -> Model:
-    """Make a model from lines such as `x' = r*x*(1 - x)`.
+def parse(
+    text: str, populations: bool = False, *, discretise: str | None = None, declared: Collection[str] = ()
+) -> Model:
+    """Make a model from lines such as `x' = r*x*(1 - x)`, typed or copied from a paper.
 
     A line such as `r = 3.5` gives a parameter its default, or a variable its start. With
-    `populations=True` a negative state ends the orbit, and species can die out.
+    `populations=True` a negative state ends the orbit, and species can die out. Differential equations
+    need `discretise="euler"` or `"piecewise"`. A `declared` name is never read as a product or a constant.
     """
-    reading = parser.read(text)
-    equations = tuple(reading.equations.values())
-    names = [name for name in symbol_names(equations) if name not in reading.equations]
-    if len(names) > MAX_PARAMETERS:
-        raise InputError(
-            f"The equations have {len(names)} parameters; the limit is {MAX_PARAMETERS}.", "text"
-        )
-    for name in reading.values:
-        if name not in names and name not in reading.equations:
-            raise InputError(f"{name} has a value but is in no equation. Check its spelling.", "text")
-    starts = zip(reading.equations, _DEFAULT_START, strict=False)
+    reading = parser.read(text, discretise, declared)
+    quantities = reading.quantities
     return Model(
-        equations,
-        tuple(Quantity(name, reading.values.get(name, start)) for name, start in starts),
-        tuple(Quantity(name, reading.values.get(name)) for name in names),
+        tuple(reading.equations.values()),
+        tuple(quantities[name] for name in reading.equations),
+        tuple(quantity for name, quantity in quantities.items() if name not in reading.equations),
         bool(populations),
+        notes=reading.notes,
     )
 
 

@@ -1,127 +1,168 @@
 """Model text to expression trees. The text is data: nothing in it is ever evaluated."""
 
 import math
-from dataclasses import dataclass
-from functools import cache
-from typing import Any
+import re
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
+from difflib import get_close_matches
 
-from lark import Lark, Token, Transformer, UnexpectedCharacters, UnexpectedInput, UnexpectedToken, v_args
+from engine.checks import MAX_PARAMETERS, MAX_VARIABLES
+from engine.errors import InputError
+from engine.models.expression import FUNCTIONS, Expr, symbol_names, walk
+from engine.models.printing import GREEK
+from engine.models.quantity import Quantity, range_around
+from engine.models.reading import grammar, maps
+from engine.models.reading.limits import MAX_TEXT_LENGTH, check_size
+from engine.models.reading.names import MAX_NAME_LENGTH, Names
+from engine.models.reading.operators import explicit
+from engine.models.reading.source import Source, Token
+from engine.models.reading.statements import Equation, Setting, statements
+from engine.models.reading.tokens import tokenize
 
-from engine.checks import MAX_VARIABLES
-from engine.errors import InputError, unknown_name
-from engine.models.expression import FUNCTIONS, Expr, apply, fold, number, symbol
-
-MAX_TEXT_LENGTH = 10_000
-MAX_DEPTH = 100
-
-_GRAMMAR = r"""
-    start: _statement? (_BREAK _statement?)*
-    _statement: equation | setting
-    equation: NAME "'" "=" sum
-    setting: NAME "=" sum
-    ?sum: product | sum "+" product -> add | sum "-" product -> sub
-    ?product: signed | product "*" signed -> mul | product "/" signed -> div
-    ?signed: power | "-" signed -> neg | "+" signed
-    ?power: atom | atom ("^" | "**") signed -> pow
-    ?atom: NUMBER -> number | NAME -> name | NAME "(" sum ("," sum)* ")" -> call | "(" sum ")"
-    NAME: /[A-Za-z][A-Za-z0-9_]*/
-    NUMBER: /([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?/
-    _BREAK: /[\n;]/
-    %ignore /[ \t\r]+/
-    %ignore /#[^\n]*/
-"""
+DISCRETISATIONS = ("euler", "piecewise")
+_CHOICES = '"euler" (an Euler step) or "piecewise" (piecewise-constant arguments)'
+# Unequal, and away from 0.5, so that a default start is on no line of symmetry and no critical point.
+_DEFAULT_START = (0.3, 0.2, 0.15, 0.1)
 
 
-@dataclass(frozen=True)
+@dataclass
 class Reading:
-    """What a text says: the next value of each variable, and the numbers given to names."""
+    """What a text says: the next value of each variable, what is known of each name, and any doubts."""
 
     equations: dict[str, Expr]
-    values: dict[str, float]
+    quantities: dict[str, Quantity] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
 
 
-def read(text: str) -> Reading:
-    """Read lines such as `x' = r*x*(1 - x)` and `r = 3.5`."""
+def read(text: str, discretise: str | None = None, declared: Collection[str] = ()) -> Reading:
+    """Read lines such as `x' = r*x*(1 - x)` and `r = 3.5`. `declared` names count as having a value."""
     if not isinstance(text, str):
         raise InputError(f"The equations must be text, not {type(text).__name__}.", "text")
     if len(text) > MAX_TEXT_LENGTH:
         raise InputError(f"The text has {len(text):,} characters; the limit is {MAX_TEXT_LENGTH:,}.", "text")
-    try:
-        statements: list[Any] = _parser().parse(text).children
-    except UnexpectedInput as error:
-        raise _mistake(error, _explain(error)) from None
+    source = Source(text)
+    written, settings = statements(source, tokenize(source))
+    places = _places(source, written)
+    declared = {*declared, *places, *(setting.name for setting in settings)}
+    names = Names(source, written, declared)
+    trees = {e.name: grammar.tree(source, explicit(source, names.resolve(e), declared)) for e in written}
 
-    reading = Reading({}, {})
-    for statement in statements:
-        name, tree = statement.children
-        is_equation = statement.data == "equation"
-        if name in (reading.equations if is_equation else reading.values):
-            raise _mistake(name, f"{name} is given twice. Remove one of the two.")
-        if is_equation:
-            if fold([tree], lambda _, depths: 1 + max(depths, default=0))[0] > MAX_DEPTH:
-                raise _mistake(name, f"the equation is more than {MAX_DEPTH} operations deep. Simplify it.")
-            reading.equations[str(name)] = tree
-        elif tree.op == "number":
-            reading.values[str(name)] = tree.value
-        else:
-            raise _mistake(name, f"a value must be a plain number. For an equation, write {name}' = ...")
-    if not 1 <= len(reading.equations) <= MAX_VARIABLES:
+    reading = Reading(maps.without_next_values(source, trees, places))
+    if any(equation.differential for equation in written):
+        _discretise(source, reading, written, discretise)
+    reading.equations, delays = maps.without_delays(reading.equations)
+    places |= {name: places[origin] for name, (origin, _) in delays.items()}
+    if len(places) > MAX_VARIABLES:
+        raise source.mistake(
+            list(places.values())[-1],
+            f"with its delays the model has {len(places)} variables; the limit is {MAX_VARIABLES}. Shorten a delay.",
+        )
+    parameters = [name for name in symbol_names(reading.equations.values()) if name not in places]
+    if len(parameters) > MAX_PARAMETERS:
         raise InputError(
-            f"A model has 1 to {MAX_VARIABLES} equations such as x' = r*x*(1 - x); "
-            f"this text has {len(reading.equations)}.",
+            f"The equations have {len(parameters)} parameters; the limit is {MAX_PARAMETERS}.", "text"
+        )
+    check_size(source, reading.equations, places)
+
+    given = _given(source, settings, places, parameters)
+    if "pi" in parameters and "pi" not in given:
+        source.note("pi is a parameter whose value is 3.14159...")
+        reading.quantities["pi"] = Quantity("pi", math.pi)
+    starts = dict(zip(places, _DEFAULT_START, strict=False))
+    for name in (*places, *parameters):
+        known = reading.quantities.get(name, Quantity(name, starts.get(name)))
+        if name in delays:
+            origin, lag = delays[name]
+            meaning = f"{origin}, {lag} step{'s' * (lag > 1)} earlier"
+            source.note(f"The delay adds the variable {name}: {meaning}.")
+            known = replace(reading.quantities[origin], name=name, meaning=meaning)
+        value, setting = given.get(name, (None, Setting(name, written[0].place)))
+        value = known.default if value is None else value
+        reading.quantities[name] = Quantity(
+            name,
+            value,
+            setting.meaning or known.meaning,
+            setting.range or range_around(value, name in places),
+            setting.logarithmic,
+        )
+    ordered = {name: reading.quantities[name] for name in (*places, *parameters)}
+    return Reading(reading.equations, ordered, tuple(source.notes))
+
+
+def ambiguous_names(equations: dict[str, Expr]) -> list[str]:
+    """The parameters that printed equations must declare, lest rx become r*x or e^x become exp(x)."""
+    bases = {node.args[0].name for node in walk(equations.values()) if node.op == "pow"}
+    used = symbol_names(equations.values())
+    letters = {name for name in (*used, *equations) if len(name) == 1}
+    return [
+        name
+        for name in used
+        if name not in equations
+        and (name in bases & {"e"} or (len(name) > 1 and name not in GREEK and set(name) <= letters))
+    ]
+
+
+def _places(source: Source, equations: list[Equation]) -> dict[str, Token]:
+    """Where each variable's equation starts."""
+    places: dict[str, Token] = {}
+    for equation in equations:
+        name, place = equation.name, equation.place
+        if name in places:
+            raise source.mistake(place, f"{name} is given twice. Remove one of the two.")
+        if name in FUNCTIONS:
+            raise source.mistake(place, f"{name} is a function. Give the variable another name.")
+        if len(name) > MAX_NAME_LENGTH:
+            raise source.mistake(place, f"a name has at most {MAX_NAME_LENGTH} characters. Shorten it.")
+        places[name] = place
+    if not 1 <= len(places) <= MAX_VARIABLES:
+        raise InputError(
+            f"A model has 1 to {MAX_VARIABLES} equations such as x' = r*x*(1 - x); this text has {len(places)}.",
             "text",
         )
-    return reading
+    return places
 
 
-@v_args(inline=True)
-class _TreeBuilder(Transformer):
-    def number(self, token: Token) -> Expr:
-        if not math.isfinite(float(token)):
-            raise _mistake(token, f"{token:.20} is too large for a floating-point number.")
-        return number(float(token))
-
-    def name(self, token: Token) -> Expr:
-        if token in FUNCTIONS:
-            raise _mistake(token, f"{token} is a function. Write {token}(...).")
-        return symbol(str(token))
-
-    def call(self, token: Token, *args: Expr) -> Expr:
-        name = "log" if token == "ln" else str(token)
-        if name not in FUNCTIONS:
-            problem = unknown_name("function", name, FUNCTIONS)
-            raise _mistake(token, f"{problem} For a product, write {name}*(...).")
-        if len(args) != FUNCTIONS[name]:
-            raise _mistake(token, f"{name} takes {FUNCTIONS[name]} argument(s), not {len(args)}.")
-        return apply(name, *args)
-
-    def neg(self, operand: Expr) -> Expr:
-        return -operand if operand.op == "number" else apply("neg", operand)
-
-    def __default__(self, data: str, children: list, meta: object) -> object:
-        if data in ("add", "sub", "mul", "div", "pow"):
-            return apply(str(data), *children)
-        return super().__default__(data, children, meta)
+def _discretise(source: Source, reading: Reading, written: list[Equation], method: str | None) -> None:
+    for equation in written:
+        if not equation.differential:
+            raise source.mistake(
+                equation.place, f"this is a map among differential equations. Write d{equation.name}/dt = ..."
+            )
+    if method not in DISCRETISATIONS:
+        raise InputError(f"These are differential equations. To make a map, choose {_CHOICES}.", "discretise")
+    if method == "piecewise":
+        reading.equations = maps.piecewise(source, reading.equations)
+        return
+    step = maps.free_name("h", {*reading.equations, *symbol_names(reading.equations.values())})
+    source.note(f"The Euler step is the parameter {step}.")
+    reading.equations = maps.euler(reading.equations, step)
+    reading.quantities[step] = Quantity(step, 0.1, "Euler step")
 
 
-@cache
-def _parser() -> Lark:
-    return Lark(_GRAMMAR, parser="lalr", transformer=_TreeBuilder())
-
-
-def _mistake(place: Token | UnexpectedInput, message: str) -> InputError:
-    return InputError(f"Line {place.line}, column {place.column}: {message}", "text")
-
-
-def _explain(error: UnexpectedInput) -> str:
-    if isinstance(error, UnexpectedCharacters):
-        return f"the character {error.char!r} has no meaning in an equation. Remove or replace it."
-    assert isinstance(error, UnexpectedToken)
-    if "EQUAL" in error.expected:
-        return "a line starts with x' = for an equation, or with a = for a value."
-    if error.token.type in ("$END", "_BREAK"):
-        missing = "a value" if "NUMBER" in error.expected else "a closing bracket"
-        return f"the line ends where {missing} is missing."
-    if error.token.type in ("NAME", "NUMBER", "LPAR") and "STAR" in error.expected:
-        return f"an operator is missing before '{error.token}'. For a product, write *."
-    return f"'{error.token}' is not expected here. Check the brackets and operators before it."
+def _given(
+    source: Source, settings: list[Setting], variables: Collection[str], parameters: list[str]
+) -> dict[str, tuple[float | None, Setting]]:
+    """Each value line and its number, by the name that it is about."""
+    given: dict[str, tuple[float | None, Setting]] = {}
+    for setting in settings:
+        name, place, value = setting.name, setting.place, None
+        if setting.right:
+            is_number = all(token.kind in ("=", "NUMBER", "+", "-", "(", ")") for token in setting.right)
+            tree = grammar.tree(source, setting.right) if is_number else None
+            if tree is None or tree.op != "number":
+                raise source.mistake(
+                    place, f"a value must be a plain number. For an equation, write {name}' = ..."
+                )
+            value = tree.value
+        if name not in parameters and name not in variables:
+            name = re.sub("_?0$", "", name)  # x_0 is the start of x
+            if name not in variables:
+                close = get_close_matches(setting.name, parameters, n=1)
+                advice = f"Did you mean '{close[0]}'?" if close else "Check its spelling."
+                raise source.mistake(place, f"{setting.name} has a value but is in no equation. {advice}")
+        if name in given:
+            raise source.mistake(place, f"{name} is given twice. Remove one of the two.")
+        if value is not None and setting.range and not setting.range[0] <= value <= setting.range[1]:
+            source.note(f"The value of {name} lies outside its range.")
+        given[name] = value, setting
+    return given

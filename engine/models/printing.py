@@ -1,6 +1,7 @@
 """Expression trees as text that the parser reads back unchanged, and as LaTeX."""
 
 import re
+from collections.abc import Sequence
 
 from engine.models.expression import Expr, fold
 
@@ -8,7 +9,7 @@ _GREEK_NAMES = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi "
     "chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
 )
-_GREEK = dict(zip(_GREEK_NAMES.split(), "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ", strict=True))
+GREEK = dict(zip(_GREEK_NAMES.split(), "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ", strict=True))
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 _SUM, _PRODUCT, _SIGNED, _POWER, _ATOM = range(5)
@@ -39,6 +40,10 @@ def to_text(tree: Expr) -> str:
         return f"{node.op}({', '.join(text for text, _ in args)})", _ATOM
 
     return fold([tree], show)[0][0]
+
+
+def equations_text(names: Sequence[str], equations: Sequence[Expr]) -> str:
+    return "\n".join(f"{name}' = {to_text(tree)}" for name, tree in zip(names, equations, strict=True))
 
 
 def to_latex(tree: Expr) -> str:
@@ -85,14 +90,14 @@ def number_text(value: float) -> str:
 
 def name_latex(name: str) -> str:
     stem, index = _split_name(name)
-    shown = "\\" + stem if stem in _GREEK else stem if len(stem) == 1 else rf"\mathit{{{stem}}}"
+    shown = "\\" + stem if stem in GREEK else stem if len(stem) == 1 else rf"\mathit{{{stem}}}"
     return f"{shown}_{{{index.replace('_', ',')}}}" if index else shown
 
 
 def name_label(name: str) -> str:
     """A name as a paper prints it, in plain Unicode: alpha1 becomes a Greek letter with a subscript."""
     stem, index = _split_name(name)
-    return _GREEK.get(stem, stem) + (index.translate(_SUBSCRIPTS) if index.isdigit() else name[len(stem) :])
+    return GREEK.get(stem, stem) + (index.translate(_SUBSCRIPTS) if index.isdigit() else name[len(stem) :])
 
 
 def _split_name(name: str) -> tuple[str, str]:

@@ -10,7 +10,7 @@ r = { default = 2, range = [0, 4] }
 """
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
 def test_files_as_editors_save_them(tmp_path, encoding, newline):
     (path := tmp_path / "own.toml").write_text(FILE, encoding, newline=newline)
@@ -42,12 +42,6 @@ def test_files_as_editors_save_them(tmp_path, encoding, newline):
 def test_bad_files(tmp_path, text, message):
     (path := tmp_path / "own.toml").write_text(text, "utf-8")
     with pytest.raises(InputError, match=message):
-        load(path)
-
-
-def test_a_code_page_is_not_guessed(tmp_path):
-    (path := tmp_path / "own.toml").write_text(FILE, "cp1252")
-    with pytest.raises(InputError, match="line 1 is not UTF-8"):
         load(path)
 
 

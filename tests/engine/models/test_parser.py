@@ -21,7 +21,7 @@ def test_precedence_survives_printing(text, value):
         ("", "1 to 4 equations"),
         (None, "must be text"),
         ("a'=a; b'=b; c'=c; d'=d; e'=e", "has 5"),
-        ("x' = 2x", "column 7: an operator is missing"),
+        ("x' = x 2", "column 8: an operator is missing"),
         ("x' = (x", "closing bracket"),
         ("x' = x +", "a value is missing"),
         ("x' = x; x' = 1", "twice"),

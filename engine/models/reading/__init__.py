@@ -1,0 +1,1 @@
+"""The stages of reading model text: tokens, statements, names, grammar, discretisation and limits."""

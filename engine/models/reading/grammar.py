@@ -1,0 +1,110 @@
+"""Explicit tokens to an expression tree."""
+
+import math
+from functools import cache
+from typing import Any
+
+import lark
+from lark.lexer import Lexer
+
+from engine.models.expression import FUNCTIONS, Expr, apply, number, symbol
+from engine.models.reading.limits import MAX_EXPONENT, constant_value
+from engine.models.reading.source import Source, Token
+
+_GRAMMAR = """
+    ?start: whole
+    ?whole: sum | sum _MOD product -> mod
+    ?sum: product | sum _PLUS product -> add | sum _MINUS product -> sub
+    ?product: signed | product _STAR signed -> mul | product _SLASH signed -> div
+    ?signed: power | _MINUS signed -> neg | _PLUS signed
+    ?power: atom | atom POWER signed -> pow | _EULER POWER signed -> exp
+    ?atom: NUMBER -> number | NAME -> name | _OPEN whole _CLOSE
+         | FUNCTION _OPEN whole (_COMMA whole)* _CLOSE -> call
+    %declare NUMBER NAME FUNCTION POWER _EULER _MOD _PLUS _MINUS _STAR _SLASH _OPEN _CLOSE _COMMA
+"""
+_TERMINALS = {"+": "_PLUS", "-": "_MINUS", "*": "_STAR", "/": "_SLASH", "^": "POWER", "(": "_OPEN"}
+_TERMINALS |= {")": "_CLOSE", ",": "_COMMA", "MOD": "_MOD", "EULER": "_EULER"}
+_ADVICE = {
+    ",": "In an equation, write decimals with a point.",
+    ".": "It has no meaning outside a number. For a product, write *.",
+    "=": "Put each equation on its own line.",
+    "'": "A prime belongs on the left side only.",
+    "RANGE": "A range ends a value line, as in a = 1 in [0, 2].",
+}
+
+
+class _MistakeError(Exception):
+    """Holds an offset and a message. The parser is shared, so it does not know the source."""
+
+
+def tree(source: Source, tokens: list[Token]) -> Expr:
+    """The expression after the `=` that `tokens` starts with."""
+    parser = _parser().parse_interactive("")
+    try:
+        for token in tokens[1:]:
+            try:
+                parser.feed_token(lark.Token(_TERMINALS.get(token.kind, token.kind), token.text, token.start))
+            except lark.UnexpectedToken:
+                advice = _ADVICE.get(token.kind, "Check the brackets and operators before it.")
+                written = source.text[token.start : token.end]
+                raise source.mistake(token, f"'{written:.20}' is not expected here. {advice}") from None
+        result: Expr = parser.feed_token(lark.Token("$END", ""))
+    except lark.UnexpectedToken:
+        raise source.mistake(tokens[-1].end, "the line ends where a value is missing. Complete it.") from None
+    except _MistakeError as error:
+        raise source.mistake(*error.args) from None
+    if any(token.kind == "MOD" for token in tokens):
+        source.note("mod applies to the whole sum before it.")
+    return result
+
+
+@lark.v_args(inline=True)
+class _TreeBuilder(lark.Transformer):
+    def number(self, token: lark.Token) -> Expr:
+        if not math.isfinite(float(token)):
+            raise _MistakeError(token.start_pos, f"{token:.20} is too large for a floating-point number.")
+        return number(float(token))
+
+    def name(self, token: lark.Token) -> Expr:
+        return symbol(str(token))
+
+    def call(self, token: lark.Token, *args: Expr) -> Expr:
+        name = str(token)
+        if len(args) != FUNCTIONS[name]:
+            raise _MistakeError(
+                token.start_pos, f"{name} takes {FUNCTIONS[name]} argument(s), not {len(args)}."
+            )
+        return apply(name, *args)
+
+    def neg(self, operand: Expr) -> Expr:
+        return -operand if operand.op == "number" else apply("neg", operand)
+
+    def exp(self, _: lark.Token, exponent: Expr) -> Expr:
+        return apply("exp", exponent)
+
+    def pow(self, base: Expr, sign: lark.Token, exponent: Expr) -> Expr:
+        if abs(constant_value(exponent)) > MAX_EXPONENT:
+            raise _MistakeError(
+                sign.start_pos, f"the limit on an exponent is {MAX_EXPONENT:,}. Use a smaller one."
+            )
+        return apply("pow", base, exponent)
+
+    def __default__(self, data: str, children: list, meta: object) -> object:
+        if data in ("add", "sub", "mul", "div", "mod"):
+            return apply(str(data), *children)
+        return super().__default__(data, children, meta)
+
+
+class _NoLexer(Lexer):
+    """Tokens are fed one by one."""
+
+    def __init__(self, configuration: object) -> None:
+        pass
+
+    def lex(self, *state: Any) -> Any:
+        return iter(())
+
+
+@cache
+def _parser() -> lark.Lark:
+    return lark.Lark(_GRAMMAR, parser="lalr", lexer=_NoLexer, transformer=_TreeBuilder())

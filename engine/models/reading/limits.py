@@ -1,0 +1,82 @@
+"""How large a model may be. Each check is cheap because of the ones before it."""
+
+import math
+import operator
+from collections.abc import Iterable
+
+from engine.models.calculus import derivatives
+from engine.models.expression import FUNCTIONS, Expr, fold, symbol, walk
+from engine.models.printing import to_text
+from engine.models.reading.source import Source, Token
+
+MAX_TEXT_LENGTH = 10_000
+MAX_WRITTEN_LENGTH = 5_000
+MAX_DEPTH = 100
+MAX_EXPONENT = 1_000
+# In operations, for the equations with their derivatives up to the first and the third order.
+MAX_JACOBIAN_SIZE = 500
+MAX_DERIVATIVE_SIZE = 3_000
+
+_FUNCTION_COST = 10
+_ARITHMETIC = {"add": operator.add, "sub": operator.sub, "mul": operator.mul, "div": operator.truediv}
+_ARITHMETIC |= {"pow": math.pow}
+
+
+def constant_value(tree: Expr, depth: int = 6) -> float:
+    """The value of a little arithmetic on numbers, such as 9^9; NaN for anything else."""
+    if tree.op == "number":
+        return tree.value
+    if not depth or tree.op not in (*_ARITHMETIC, "neg"):
+        return math.nan
+    args = [constant_value(arg, depth - 1) for arg in tree.args]
+    try:
+        return -args[0] if tree.op == "neg" else float(_ARITHMETIC[tree.op](*args))
+    except OverflowError:
+        return math.inf
+    except (ValueError, ZeroDivisionError):
+        return math.nan
+
+
+def check_size(source: Source, equations: dict[str, Expr], places: dict[str, Token]) -> None:
+    """Refuse equations that would not read back, or would compile slowly."""
+    written = 0
+    for name, tree in equations.items():
+        if fold([tree], lambda _, depths: 1 + max(depths, default=0))[0] > MAX_DEPTH:
+            raise source.mistake(
+                places[name], f"the equation is more than {MAX_DEPTH} operations deep. Simplify it."
+            )
+        nodes = fold([tree], lambda _, counts: 1 + sum(counts))[0]
+        written += nodes if nodes > MAX_WRITTEN_LENGTH else len(to_text(tree))
+        if written > MAX_WRITTEN_LENGTH:
+            raise source.mistake(
+                places[name],
+                f"written out, the equations exceed the limit of {MAX_WRITTEN_LENGTH:,} characters. Simplify them.",
+            )
+
+    variables, trees = [symbol(name) for name in equations], list(equations.values())
+    # Each mixed derivative once: a later variable is never followed by an earlier one.
+    level = [(0, list(trees))]
+    for limit in (MAX_JACOBIAN_SIZE, MAX_DERIVATIVE_SIZE, MAX_DERIVATIVE_SIZE):
+        previous, level = level, []
+        for first, roots in previous:
+            for i in range(first, len(variables)):
+                level.append((i, derivatives(roots, variables[i])))
+                trees += level[-1][1]
+                if _size(trees) > limit:
+                    raise source.mistake(
+                        places[max(equations, key=lambda name: _size([equations[name]]))],
+                        f"the equations and their derivatives exceed the limit of {limit:,} operations. "
+                        "Simplify this one, the largest.",
+                    )
+
+
+def _size(trees: Iterable[Expr]) -> int:
+    return sum(map(_cost, walk(trees)))
+
+
+def _cost(node: Expr) -> int:
+    """Functions are expanded in line, so they cost the compiler more than a sum does."""
+    if node.op == "pow":
+        exponent = node.args[1]
+        return 2 if exponent.op == "number" and exponent.value in range(-8, 9) else 2 * _FUNCTION_COST
+    return _FUNCTION_COST if node.op in FUNCTIONS else int(bool(node.args))

@@ -1,0 +1,153 @@
+"""Typed, Unicode and LaTeX text as one kind of token, each with its place in the original."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+
+from engine.models.expression import FUNCTIONS
+from engine.models.printing import GREEK
+from engine.models.reading.source import Source, Token
+
+ALIASES = {"ln": "log", "arcsin": "asin", "arccos": "acos", "arctan": "atan"}
+OPENING, CLOSING = ("(", "[", "{"), (")", "]", "}")
+NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+
+_LETTERS = {letter: name for name, letter in GREEK.items()}
+_LOOKALIKES = {"-": "−–‐‑‒—", "*": "·⋅×∗∙•", "/": "÷∕⁄", "'": "′’‘ʹ´", "^": "ˆ", "|": "∣", "ε": "ɛ"}
+_SIGNS = {char: sign for sign, chars in _LOOKALIKES.items() for char in chars}
+_RAISED, _LOWERED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "₀₁₂₃₄₅₆₇₈₉₊₋ₙₜₖᵢ"
+_COMMANDS = {
+    **dict.fromkeys(("cdot", "times", "ast"), "*"),
+    **dict.fromkeys(("frac", "dfrac", "tfrac", "cfrac"), "FRAC"),
+    **dict.fromkeys(("vert", "lvert", "rvert"), "|"),
+    **dict.fromkeys(("bmod", "pmod"), "MOD"),
+    **{"div": "/", "prime": "'", "dot": "DOT"},
+}
+_FONT = r"\\(?:mathrm|mathit|text|textrm|operatorname)"
+_RULES = {
+    "comment": r"\#[^\r\n]*",
+    "percent": r"%[^\r\n]*",
+    "break": r"\r\n|[\r\n;]|\\\\(?:\[[0-9.]+[a-z]{2}\])?",
+    "layout": r"(?:\\left\s*\\\{\s*)?\\begin\{(?:array|alignat\*?)\}\{[^{}]*\}"
+    r"|(?:\\left\s*\\\{\s*)?\\(?:begin|end|label|tag)\*?\{[^{}]*\}|\\(?:left|right)\."
+    r"|\\(?:left|right|[bB]igg?[lr]?|q?quad|displaystyle|nonumber|notag|rm)(?![A-Za-z])"
+    r"|\\[,;:! \[\]()]|[ &$~]",
+    "range": r"(?:\\?in|∈) *(?:\\left)?\[(?P<ends>[^\]\n]*?)(?:\\right)?\](?P<log> *log\b)?",
+    "label": r"\([0-9]+(?:\.[0-9]+)*[a-z]?\)(?=[ $.,]*(?:[\r\n\#]|\\\\|\\\]|\\end|\Z))",
+    "decimal_comma": r"[0-9]+(?:,|\{,\})[0-9]+(?:[eE][+-]?[0-9]+)?(?= *(?:[\r\n;\#$∈]|\\|in\b|[,.](?![0-9])|\Z))",
+    "number": NUMBER,
+    "prime": r"\^ *(?:\{ *(?:\\prime|') *\}|\\prime)",
+    "font": _FONT + r" *\{ *(?P<word>[A-Za-z][A-Za-z0-9]*) *\}",
+    "command": r"\\[A-Za-z]+",
+    "greek": f"[{''.join(_LETTERS)}][0-9]*",
+    # An underscore that opens a bracket or a command belongs to the subscript.
+    "name": r"[A-Za-z](?:[A-Za-z0-9]|_(?! *[{(\\])(?![α-ωΑ-Ω]))*",
+    "subscript": r"_ *(?:\{(?:[^{}\n]|\{[^{}\n]*\})*\}|\([^()\n]*\)|[0-9]+|\\[A-Za-z]+|[^\W_])"
+    f"|[{_LOWERED}]+",
+    "raised": f"[{_RAISED}]+",
+    "sign": r"\*\*|:=|\\[{}]|[-+*/^=',.|()\[\]{}]",
+}
+_PATTERN = re.compile("|".join(f"(?P<{kind}>{rule})" for kind, rule in _RULES.items()))
+
+
+def tokenize(source: Source) -> list[Token]:
+    text, is_latex = "".join(map(_plain, source.text)), source.is_latex
+    tokens: list[Token] = []
+    at = 0
+    while at < len(text):
+        match = _PATTERN.match(text, at)
+        if match is None:
+            tokens += _other_character(source, at)
+            at += 1
+            continue
+        token = Token(str(match.lastgroup), match[0], at, match.end())
+        if token.kind == "percent" and not is_latex and tokens and tokens[-1].kind != "BREAK":
+            raise source.mistake(at, "% has no meaning here. Write mod(a, b), or # for a comment.")
+        if token.kind == "label" and not _is_label(source, token, tokens):
+            token = Token("sign", "(", at, at + 1)
+        if (
+            token.kind == "decimal_comma"
+            and "=" not in [t.kind for t in tokens[-2:] if t.kind not in "+-"][-1:]
+        ):
+            digits = re.split("[,{]", token.text)[0]
+            token = Token("number", digits, at, at + len(digits))
+        tokens += _translate(source, token, match)
+        at = token.end
+    return tokens
+
+
+def _plain(char: str) -> str:
+    """One character for one, so that places stay those of the original."""
+    if char in "\r\n" or char in _RAISED or char in _LOWERED:
+        return char
+    if char.isspace() or unicodedata.category(char) == "Cf":
+        return " "
+    folded = _SIGNS.get(char) or unicodedata.normalize("NFKC", char)
+    return folded if len(folded) == 1 else char
+
+
+def _other_character(source: Source, at: int) -> list[Token]:
+    char = source.text[at]
+    token, parts = Token("NAME", "", at, at + 1), unicodedata.normalize("NFD", char)
+    if parts[-1] == "\u0307" and parts[:-1].isascii():  # a dot above: a time derivative
+        return [*([token.like("NAME", parts[0])] if parts[:-1] else []), token.like("DOT")]
+    if char == "√":
+        return [token.like("NAME", "sqrt")]
+    raise source.mistake(at, f"the character {char!r} has no meaning in an equation. Remove or replace it.")
+
+
+def _is_label(source: Source, token: Token, before: list[Token]) -> bool:
+    """Whether a closing (2.2) numbers the equation."""
+    if not before or before[-1].kind in (",", ".", "BREAK"):
+        return True
+    last = before[-1]
+    if last.kind not in ("NAME", "NUMBER", "SUB", *CLOSING) or last.text in (*FUNCTIONS, *ALIASES):
+        return False
+    apart = token.start > last.end
+    if apart:
+        source.note(f"The closing {token.text} is read as the equation's number. For a factor, write *.")
+    return apart
+
+
+def _translate(source: Source, token: Token, match: re.Match[str]) -> Iterator[Token]:
+    text = token.text
+    match token.kind:
+        case "comment":
+            yield token._replace(kind="COMMENT", text=source.text[token.start + 1 : token.end].strip())
+        case "break" | "number" | "name":
+            yield token.like(token.kind.upper(), text)
+        case "range":
+            yield token._replace(kind="RANGE", text=match["ends"])
+            if match["log"]:
+                yield token.like("LOG")
+        case "decimal_comma":
+            read = re.sub(r"\{?,\}?", ".", text)
+            if re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", text):
+                source.note(f"{text} is read as {read}, with a decimal comma.")
+            yield token.like("NUMBER", read)
+        case "prime":
+            yield token.like("'")
+        case "font":
+            yield token.like("NAME", match["word"])
+        case "greek":
+            yield token.like("NAME", _LETTERS[text[0]] + text[1:])
+        case "command":
+            yield _command(source, token)
+        case "subscript":
+            inside = re.sub(_FONT + r"|\\rm|[\\{}() ]", "", unicodedata.normalize("NFKC", text).lstrip("_"))
+            yield token._replace(kind="SUB", text="".join(_LETTERS.get(c) or _plain(c) for c in inside))
+        case "raised":
+            yield token.like("^")
+            for part in re.findall("[0-9]+|.", unicodedata.normalize("NFKC", text)):
+                yield token.like("NUMBER" if part.isdigit() else _plain(part), _plain(part[0]) + part[1:])
+        case "sign":
+            yield token.like({"**": "^"}.get(text, text[-1]))
+
+
+def _command(source: Source, token: Token) -> Token:
+    name = token.text[1:]
+    if name in _COMMANDS:
+        return token.like(_COMMANDS[name], token.text)
+    if name.removeprefix("var") in GREEK or name in FUNCTIONS or name in ALIASES:
+        return token.like("NAME", name.removeprefix("var"))
+    raise source.mistake(token, f"the command {token.text:.30} is not known. Remove it, or use plain text.")

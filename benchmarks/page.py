@@ -10,11 +10,11 @@ from functools import partial
 
 import numpy as np
 import psutil
-from engine.models.writing import to_toml
 
 from benchmarks.measuring import Figure, best_times
 from components.scene import FIRST_MODEL
 from engine.models.files import built_in, from_text
+from engine.models.writing import to_toml
 from tests.harness import Dashboard, Server, chromium
 from trophic import sweep
 

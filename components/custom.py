@@ -7,13 +7,12 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
-from engine.models.writing import to_plain_text
-
 from components.form import Form
 from engine.errors import InputError
 from engine.models.files import from_text
 from engine.models.model import Model, Quantity
 from engine.models.printing import name_label
+from engine.models.writing import to_plain_text
 
 PREFIX = "my:"  # of a custom model's name in the view
 MAX_TITLE = 60
@@ -25,7 +24,7 @@ def allowed() -> bool:
 
 def titles(view: Mapping[str, Any], saved: Mapping[str, Any]) -> dict[str, str]:
     """Menu entries for the models in the visitor's browser, and for one that came in a link."""
-    entries = {view.get("model"): view.get("title") or "Custom model", **saved} if allowed() else {}
+    entries = {str(view.get("model")): view.get("title") or "Custom model", **saved} if allowed() else {}
     return {key: str(title)[:MAX_TITLE] for key, title in entries.items() if str(key).startswith(PREFIX)}
 
 

@@ -4,12 +4,11 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from engine.models.writing import to_toml
-
 from components.form import Form
 from components.reply import Request
 from components.scene import Scene, read_scene
 from engine.errors import InputError, unknown_name
+from engine.models.writing import to_toml
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ class _OneLineErrors(click.Group):
         for stream in (sys.stdout, sys.stderr):  # a Greek letter must not fail on an old console
             getattr(stream, "reconfigure", lambda **_: None)(errors="replace")
         try:
-            sys.exit(super().main(*args, **kwargs, standalone_mode=False))
+            sys.exit(super().main(*args, **kwargs | {"standalone_mode": False}))
         except click.exceptions.NoArgsIsHelpError as error:
             click.echo(error.format_message())
         except (InputError, click.ClickException) as error:

@@ -12,7 +12,7 @@ import numpy as np
 import orjson
 from rich import box
 from rich.console import Console
-from rich.table import Table
+from rich.table import Column, Table
 from rich.text import Text
 
 from components.tables import Columns, csv_text
@@ -69,7 +69,12 @@ def print_table(columns: Columns, most: int = _MOST_ROWS) -> None:
     count = len(next(iter(columns.values())))
     if not count:
         return
-    table = Table(*map(Text, columns), box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)  # type: ignore[arg-type]
+    table = Table(
+        *(Column(Text(name), overflow="fold") for name in columns),
+        box=box.SIMPLE_HEAD,
+        show_edge=False,
+        pad_edge=False,
+    )
     for row in range(count) if count <= most else [*range(most // 2), None, *range(count - most // 2, count)]:
         table.add_row(*(Text("..." if row is None else _cell(values[row])) for values in columns.values()))
     console = Console()

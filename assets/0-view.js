@@ -40,6 +40,11 @@ window.dash_clientside = { ...window.dash_clientside, trophic: {} };
       .map((input) => [JSON.parse(input.prop_id.slice(0, input.prop_id.lastIndexOf("."))), input.value]);
 
   document.addEventListener("click", (event) => {
+    // A menu closes on a click outside it, and one in the header also on a click on one of its buttons.
+    for (const menu of document.querySelectorAll("details.more[open]")) {
+      const inside = menu.contains(event.target) || event.target.closest(".dash-dropdown-content") || !event.target.isConnected;
+      if (!inside || event.target.matches("header .more button")) menu.open = false;
+    }
     const button = event.target.closest("[data-action]");
     if (!button) return;
     const { changes, clears } = JSON.parse(button.dataset.action);

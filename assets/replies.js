@@ -70,6 +70,7 @@
     }
     if (reply.cards) {
       showVerdict(reply.verdict);
+      trophic.noteFigures(reply);
       await showCards(tab, reply.cards);
     } else if (tab !== drawnTab) {
       showCards(tab, []);

@@ -47,6 +47,7 @@
           [asked, failures, stage] = [view, 0, reply.unfinished ? stage + 1 : 0];
           if (reply.failure) trophic.setState("stale", reply.failure);
           else await trophic.show(reply, view);
+          trophic.answered(reply, view);
         }
       }
     } finally {
@@ -56,5 +57,4 @@
 
   document.addEventListener("trophic:stopped", () => stage && !running && catchUp());
   trophic.listeners.push(catchUp);
-  window.dash_clientside.trophic.started = () => void catchUp();
 })(window.trophic);

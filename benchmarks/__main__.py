@@ -3,7 +3,7 @@
 import importlib
 import sys
 
-SUITES = ("sweep", "bifurcations", "chart", "page")
+SUITES = ("sweep", "bifurcations", "chart", "report", "page")
 
 missed = 0
 for name in sys.argv[1:] or SUITES:

@@ -17,8 +17,9 @@ from engine.fixed_points import Findings, FixedPoint, fixed_points
 from engine.kinds import ENDINGS, AttractorKind
 from engine.models.model import Model
 from engine.orbit import orbit
-from engine.sweep import sweep
+from engine.sweep import Sweep, sweep
 
+EXPORTED_STATES = 100  # per value of a diagram
 _CLOUD_POINTS = 16_000
 
 
@@ -66,18 +67,30 @@ def _diagram(
     zooms: dict[int, Span | None],
     columns: int,
 ) -> Diagram:
-    values = np.linspace(*settings.span, columns)[:: -1 if settings.direction == "down" else 1]
     # A zoomed axis shows only some of the states, so it needs more of them.
     keep = min(settings.steps, 4000 if any(zooms.values()) else 500) if zooms else 0
-    result = sweep(
+    return rasterised(model, swept(model, params, start, settings, columns, keep), zooms)
+
+
+def swept(
+    model: Model,
+    params: dict[str, float],
+    start: tuple[float, ...],
+    settings: SweepSettings,
+    columns: int,
+    keep: int,
+) -> Sweep:
+    return sweep(
         model,
         params,
         start,
-        over=(settings.parameter, values),
+        over=(
+            settings.parameter,
+            np.linspace(*settings.span, columns)[:: -1 if settings.direction == "down" else 1],
+        ),
         transient=settings.transient,
         steps=settings.steps,
         keep=keep,
         follow=settings.direction != "fixed",
         progress=checkpoint(),
     )
-    return rasterised(model, result, zooms)

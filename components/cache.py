@@ -3,7 +3,8 @@
 import hashlib
 import os
 import pickle
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import fields, is_dataclass
 from functools import cache
 from importlib.metadata import version
@@ -34,6 +35,15 @@ def attach(server: Flask) -> None:
         raise InputError(f"TROPHIC_CACHE_MB must be a whole number of megabytes, not '{setting}'.")
     options = {"folder": cache_directory() / "results", "max_bytes": int(setting) * 1_000_000}
     _cache.init_app(server, {"CACHE_TYPE": f"{__name__}.BoundedFiles", "CACHE_OPTIONS": options})
+
+
+@contextmanager
+def scratch_cache() -> Iterator[None]:
+    """A cache in memory, for a command that asks for some results more than once."""
+    server = Flask(__name__)
+    _cache.init_app(server, {"CACHE_TYPE": "SimpleCache", "CACHE_DEFAULT_TIMEOUT": 0})
+    with server.app_context():
+        yield
 
 
 def cached(

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Generic, TypeVar
 
 from dash import dcc, html
@@ -10,6 +11,7 @@ from dash.development.base_component import Component
 from components.figures.style import Figure
 from components.form import Form
 from components.scene import Scene
+from components.tables import Columns, of_figure
 
 Settings = TypeVar("Settings")
 
@@ -18,7 +20,7 @@ _GRAPH_CONFIG: Any = {
     "showSendToCloud": False,
     "doubleClick": False,
     "showTips": False,
-    "modeBarButtons": [["toImage", "zoom2d", "pan2d"]],
+    "modeBarButtons": [["zoom2d", "pan2d"]],
 }
 
 
@@ -40,10 +42,21 @@ class Unfinished(list[Component]):
         self.status = status
 
 
-def graph(name: str, figure: Figure, **gestures: Any) -> Component:
-    """`gestures` tell assets/graphs.js which fields a `click` or a `zoom` sets, by axis."""
-    figure["layout"] |= {"meta": gestures, "clickanywhere": "click" in gestures}
-    return dcc.Graph(
+class Graph(dcc.Graph):
+    """`columns` gives the data behind the figure, for a download."""
+
+    columns: Callable[[], Columns]
+
+
+def graph(
+    name: str, title: str, figure: Figure, columns: Callable[[], Columns] | None = None, **gestures: Any
+) -> Component:
+    """`gestures` tell assets/graphs.js which fields a `click` or a `zoom` sets, by axis.
+
+    Without `columns`, the data are the points of the figure's traces.
+    """
+    figure["layout"] |= {"meta": gestures | {"title": title}, "clickanywhere": "click" in gestures}
+    card = Graph(
         id={"graph": name},
         figure=figure,
         config=_GRAPH_CONFIG,
@@ -51,6 +64,18 @@ def graph(name: str, figure: Figure, **gestures: Any) -> Component:
         className="card graph",
         style={"gridArea": name},
     )
+    card.columns = columns or partial(of_figure, figure)
+    return card
+
+
+def name_of(card: Component) -> str:
+    identity = card.to_plotly_json()["props"]["id"]
+    return identity["graph"] if isinstance(identity, dict) else identity.removeprefix("card-")
+
+
+def hint(sentence: str) -> Component:
+    """About using the page, so a report leaves it out."""
+    return html.P(sentence, className="aside on-screen")
 
 
 def text(name: str, *children: Any) -> Component:

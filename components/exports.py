@@ -1,39 +1,56 @@
 """The files that a view can be saved as."""
 
 import re
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from components import cards
 from components.form import Form
-from components.reply import Request
-from components.scene import Scene, read_scene
-from engine.errors import InputError, unknown_name
+from components.reply import Request, read_tab
+from components.report import document
+from components.scene import FINAL_STAGE, Scene, read_scene
+from components.scripts import script
+from components.tables import csv_text
+from components.tabs import sweeping
+from engine.errors import InputError
 from engine.models.writing import to_toml
 
 
 @dataclass(frozen=True)
 class File:
+    """If it is `unfinished`, that is the progress, and the next stage has more of the text."""
+
     name: str
     text: str
+    unfinished: str = ""
 
 
 def export(request: Request, what: str) -> File:
-    if what not in _WRITERS:
-        raise unknown_name("export", what, _WRITERS)
+    """`what` is model, report, script, or the name of a graph for its data."""
     form = Form(request.view)
-    scene = read_scene(form, request.saved, request.pixels, stage=99)
+    scene = read_scene(form, request.saved, request.pixels, FINAL_STAGE)
+    tab = read_tab(form, request.last_tab)
+    stem = re.sub("[^a-z0-9]+", "-", scene.model.title.lower()).strip("-") or "model"
+    over = sweeping.read_range(form, scene) if what == "report" and scene.model.parameters else None
+    settings = None if what in ("model", "report") else tab.settings(form, scene)
     if form.errors:
         raise InputError(next(iter(form.errors.values())))
-    ending, text = _WRITERS[what](form, scene)
-    return File(f"{re.sub('[^a-z0-9]+', '-', scene.model.title.lower()).strip('-') or 'model'}{ending}", text)
+    if what == "model":
+        return File(f"{stem}.toml", _model_file(scene))
+    if what == "script":
+        return File(f"{stem}.py", script(scene, tab.key, settings))
+    if what == "report":
+        index = min(request.stage, document.PIECES - 1)
+        more = document.progress_text(index + 1) if index + 1 < document.PIECES else ""
+        return File(f"{stem}-report.html", document.piece(replace(scene, pixels=1000), over, index), more)
+    for card in tab.draw(scene, settings):
+        if isinstance(card, cards.Graph) and cards.name_of(card) == what:
+            return File(f"{stem}-{what}.csv", csv_text(card.columns()))
+    raise InputError("That figure is not part of this view any more.")
 
 
-def _model_file(form: Form, scene: Scene) -> tuple[str, str]:
+def _model_file(scene: Scene) -> str:
     """A parameter that has no default takes its value on the page."""
     filled = (
         replace(p, default=scene.params[p.name]) if p.default is None else p for p in scene.model.parameters
     )
-    return ".toml", to_toml(replace(scene.model, parameters=tuple(filled)))
-
-
-_WRITERS: dict[str, Callable[[Form, Scene], tuple[str, str]]] = {"model": _model_file}
+    return to_toml(replace(scene.model, parameters=tuple(filled)))

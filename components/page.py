@@ -5,18 +5,24 @@ from dash.development.base_component import Component
 
 from components import custom, editor
 from components.tabs import TABS
-from components.widgets import action
+from components.widgets import action, scripted
 
 
 def frame(app: Dash) -> Component:
     tabs = [action(tab.title, {"tab": key}, role="tab", id=f"tab-{key}") for key, tab in TABS.items()]
-    brand = [html.Img(src=app.get_asset_url("icon.svg"), alt=""), html.H1("Trophic")]
+    brand = [html.Img(src=app.get_asset_url("icon.svg"), alt=""), html.H1("Trophic"), _share_menu()]
     return html.Div(
         [
             html.Header([html.Div(brand, className="brand"), html.Div(tabs, role="tablist")]),
             html.Aside(id="sidebar"),
             html.Main(
                 [
+                    html.Div(
+                        [html.Span(), html.Button("Dismiss", id="dismiss", className="link")],
+                        id="banner",
+                        role="alert",
+                        hidden=True,
+                    ),
                     html.Div(
                         [
                             html.P([html.Strong(), html.Span()], id="verdict", role="status"),
@@ -32,6 +38,16 @@ def frame(app: Dash) -> Component:
         ],
         id="page",
     )
+
+
+def _share_menu() -> Component:
+    items = [
+        scripted("Copy the link", "copy", "link"),
+        scripted("Copy as Python", "copy", "script"),
+        scripted("Download a full report", "download", "report"),
+        html.Div(id="figures"),
+    ]
+    return html.Details([html.Summary("Share"), html.Div(items)], id="share", className="more")
 
 
 def connect(app: Dash) -> None:

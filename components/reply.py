@@ -9,13 +9,14 @@ from dash import html
 from dash.development.base_component import Component
 
 from components import words
-from components.cards import Unfinished
+from components.cards import Tab, Unfinished
 from components.form import Field, Form
 from components.scene import Scene, read_scene
 from components.sidebar import sidebar
 from components.tabs import TABS
 from components.widgets import widgets
 from engine.errors import InputError
+from engine.models.printing import name_label, number_text
 
 _SOURCE_KEYS = ("model", "text", "discretise")
 _TOOLBAR_SECTIONS = ("", "second", "more")
@@ -37,15 +38,19 @@ def reply(request: Request) -> dict[str, Any]:
     """With `errors` there are no `cards`, and the page keeps its last good picture."""
     form = Form(request.view)
     scene = read_scene(form, request.saved, request.pixels, request.stage)
-    titles = {key: tab.title for key, tab in TABS.items()}
-    tab = TABS[form.choice("tab", "Tab", titles, request.last_tab, "hidden")]
+    tab = read_tab(form, request.last_tab)
     answer: dict[str, Any] = {}
     try:
         settings = tab.settings(form, scene)
         if not form.errors:
             drawn = tab.draw(scene, settings)
             unfinished = drawn.status if isinstance(drawn, Unfinished) else ""
-            answer = {"cards": list(drawn), "verdict": _verdict(scene), "unfinished": unfinished}
+            answer = {
+                "cards": list(drawn),
+                "verdict": _verdict(scene),
+                "unfinished": unfinished,
+                "caption": _caption(scene),
+            }
     except InputError as error:
         form.errors[""] = str(error)
     return answer | {
@@ -54,6 +59,19 @@ def reply(request: Request) -> dict[str, Any]:
         "values": form.values,
         "errors": form.errors,
     }
+
+
+def read_tab(form: Form, last_tab: str) -> Tab[Any]:
+    return TABS[form.choice("tab", "Tab", {key: tab.title for key, tab in TABS.items()}, last_tab, "hidden")]
+
+
+def _caption(scene: Scene) -> list[str]:
+    """For a figure that leaves the page."""
+    parts = (scene.params.items(), zip(scene.model.variable_names, scene.start, strict=True))
+    params, start = (
+        ", ".join(f"{name_label(name)} = {number_text(value)}" for name, value in part) for part in parts
+    )
+    return [f"{scene.model.title}: {params}", f"Start: {start}"]
 
 
 def _verdict(scene: Scene) -> dict[str, str]:

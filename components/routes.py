@@ -8,10 +8,10 @@ import socket
 from functools import partial
 from typing import Any
 
-import numpy as np
 import orjson
 from flask import Flask, Response, request
 
+from components.encoding import encoded
 from components.exports import export
 from components.jobs import Jobs
 from components.reply import Request, reply
@@ -38,7 +38,7 @@ def attach(server: Flask) -> None:
 
         def work() -> bytes:
             with server.app_context():
-                return _encoded(
+                return encoded(
                     reply(asked) if route == "view" else export(asked, str(orjson.loads(body).get("what")))
                 )
 
@@ -89,13 +89,6 @@ def _read(body: bytes) -> Request | None:
     return None
 
 
-def _encoded(content: Any) -> bytes:
-    def plain(value: Any) -> Any:
-        return value.tolist() if isinstance(value, np.generic | np.ndarray) else value.to_plotly_json()
-
-    return orjson.dumps(content, plain)
-
-
 def _json(content: dict[str, str] | bytes, status: int = 200) -> Response:
-    body = content if isinstance(content, bytes) else _encoded(content)
+    body = content if isinstance(content, bytes) else encoded(content)
     return Response(body, status, {"Cache-Control": "no-store"}, mimetype="application/json")

@@ -16,6 +16,7 @@ from engine.models.model import Model, Quantity, Scenario, parameter_values, sta
 from engine.models.printing import name_label
 
 FIRST_MODEL = "ricker-allee"
+FINAL_STAGE = 99
 
 
 @dataclass(frozen=True)

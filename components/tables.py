@@ -1,17 +1,21 @@
 """Results as named columns, for CSV files and the command line. Nothing here imports Dash."""
 
+import base64
 import csv
 import io
 import re
 from collections.abc import Iterable, Sequence
+from itertools import repeat
 from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from engine.basins import Basins
 from engine.chart import Chart
 from engine.checks import Floats
 from engine.continuation.results import Bifurcation
+from engine.control.run import ControlRun
 from engine.fixed_points import FixedPoint
 from engine.models.model import Model
 from engine.sweep import Sweep
@@ -55,6 +59,10 @@ def of_orbit(model: Model, states: Floats, first: int = 0) -> Columns:
     return joined([("step", first + np.arange(len(states)))], of_states(model, states))
 
 
+def of_run(model: Model, run: ControlRun) -> Columns:
+    return joined(of_orbit(model, run.states).items(), [("effort", run.effort)])
+
+
 def of_fixed_points(model: Model, points: Sequence[FixedPoint]) -> Columns:
     multipliers = np.reshape([point.multipliers for point in points], (-1, len(model.variables))).T
     return joined(
@@ -91,6 +99,40 @@ def of_basins(result: Basins) -> Columns:
         _plane(result.x, result.y),
         [("attractor", labels + 1), ("kind", kinds[labels]), ("phase", result.phases.ravel())],
     )
+
+
+def of_diagram(model: Model, result: Sweep) -> Columns:
+    """A row per kept state."""
+    each = (
+        (name, np.repeat(values, result.states.shape[1])) for name, values in of_sweep(model, result).items()
+    )
+    return joined(each, of_states(model, result.states))
+
+
+def of_parts(model: Model, **parts: Floats) -> Columns:
+    """Several sets of states, told apart by a first column."""
+    labels = np.repeat(list(parts), [len(states) for states in parts.values()])
+    return joined([("part", labels)], of_states(model, np.concatenate(list(parts.values()))))
+
+
+def of_cells(x: tuple[str, Floats], y: tuple[str, Floats] | None, **cells: NDArray[Any]) -> Columns:
+    return joined(_plane(x, y), ((name, values.ravel()) for name, values in cells.items()))
+
+
+def of_figure(figure: dict[str, Any]) -> Columns:
+    """The points of the traces that have a name or a hover text."""
+    letters, rows = "xyz" if "scene" in figure["layout"] else "xy", []
+    for trace in figure["data"]:
+        if "x" in trace and (trace.get("name") or trace.get("hoverinfo") != "skip"):
+            points = zip(
+                *(np.frombuffer(base64.b64decode(trace[letter]["bdata"])).tolist() for letter in letters),
+                strict=True,
+            )
+            names = trace.get("hovertext") or repeat(trace.get("name", ""))
+            rows += [
+                (name, *point) for name, point in zip(names, points, strict=False) if not np.isnan(point[0])
+            ]
+    return {name: [row[i] for row in rows] for i, name in enumerate(["series", *letters])}
 
 
 def _plane(x: tuple[str, Floats], y: tuple[str, Floats] | None) -> list[tuple[str, Any]]:

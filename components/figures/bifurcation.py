@@ -28,13 +28,13 @@ _ROWS = 400
 
 @dataclass(frozen=True)
 class Diagram:
-    """A sweep without its states, and their density image for each variable shown."""
+    """A sweep with few or none of its states, and their density image for each variable shown."""
 
     sweep: Sweep
     images: dict[int, Raster]
 
 
-def rasterised(model: Model, sweep: Sweep, zooms: dict[int, Span | None]) -> Diagram:
+def rasterised(model: Model, sweep: Sweep, zooms: dict[int, Span | None], keep: int = 0) -> Diagram:
     """`sweep` runs over even values, up or down. `zooms` has the variables to draw, each with a range or None."""
     order = slice(None, None, 1 if sweep.values[0] < sweep.values[-1] else -1)
     images = {}
@@ -42,7 +42,7 @@ def rasterised(model: Model, sweep: Sweep, zooms: dict[int, Span | None]) -> Dia
         states = np.ascontiguousarray(sweep.states[order, :, i])
         span = zoom or state_span(states, model.populations)
         images[i] = column_density(states, style.SERIES[i], _edges(sweep), span, _ROWS // min(len(zooms), 2))
-    return Diagram(replace(sweep, states=sweep.states[:, :0].copy()), images)
+    return Diagram(replace(sweep, states=sweep.states[:, :keep].copy()), images)
 
 
 def bifurcation_diagram(

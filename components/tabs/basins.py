@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from dash import html
 from dash.development.base_component import Component
 
-from components import cards, words
+from components import cards, tables, words
 from components.figures.basins import basin_categories, basin_colours, basin_figure
 from components.figures.planes import Scale, readout
 from components.form import Form
@@ -17,6 +17,7 @@ from components.tabs.variables import read_pair
 from engine.basins import Basins, basins
 from engine.models.model import Model
 
+STRIP_FACTOR = 4  # a model of one variable has one row, of this many times more cells
 _SIZES = (40, 120, 320, 640)
 
 
@@ -56,7 +57,9 @@ def draw(scene: Scene, chosen: Settings) -> list[Component]:
     drawn = [
         cards.graph(
             "basins",
+            "Basins",
             basin_figure(model, result, categories, x, y, scene.start),
+            lambda: tables.of_basins(result),
             click={letter: f"start.{name}" for letter, name in shown.items()},
             also={"tab": "phase"},
             floor=0 if model.populations else None,
@@ -66,7 +69,7 @@ def draw(scene: Scene, chosen: Settings) -> list[Component]:
         cards.text(
             "attractors",
             attractor_table(model, result),
-            html.P("Click a start to see its orbit.", className="aside"),
+            cards.hint("Click a start to see its orbit."),
         ),
     ]
     return cards.Unfinished(drawn, status) if status else drawn
@@ -77,7 +80,12 @@ def plane_of_starts(
 ) -> Basins:
     up = (y.name, y.centres(size)) if y else None
     return basins(
-        model, params, start, x=(x.name, x.centres(size if y else 4 * size)), y=up, progress=checkpoint()
+        model,
+        params,
+        start,
+        x=(x.name, x.centres(size if y else STRIP_FACTOR * size)),
+        y=up,
+        progress=checkpoint(),
     )
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from dash import html
 from dash.development.base_component import Component
 
-from components import analyses, cards
+from components import analyses, cards, tables
 from components.analyses import SweepSettings
 from components.figures.bifurcation import bifurcation_diagram
 from components.figures.branches import branch_overlay
@@ -51,8 +51,22 @@ def draw(scene: Scene, settings: Settings | None) -> list[Component]:
     )
     figure["layout"]["annotations"] += labels
     zoom = {f"yaxis{panel(place)}": f"sweep.zoom.{names[i]}" for place, i in enumerate(settings.zooms)}
+
+    def columns() -> tables.Columns:
+        result = analyses.swept(
+            scene.model, scene.params, scene.start, settings.sweep, scene.pixels, analyses.EXPORTED_STATES
+        )
+        return tables.of_diagram(scene.model, result)
+
     drawn = [
-        cards.graph("diagram", figure, click={"x": f"param.{name}"}, zoom={"xaxis": "sweep.range", **zoom})
+        cards.graph(
+            "diagram",
+            "Bifurcation diagram",
+            figure,
+            columns,
+            click={"x": f"param.{name}"},
+            zoom={"xaxis": "sweep.range", **zoom},
+        )
     ]
     if found is None:
         return cards.Unfinished(drawn, "Following the branches…") if settings.longest else drawn

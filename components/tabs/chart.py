@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from dash import html
 from dash.development.base_component import Component
 from numpy.typing import NDArray
 
-from components import analyses, cards
+from components import analyses, cards, tables
 from components.cache import cached, if_cached
 from components.figures.chart import LAYERS, chart_figure, chart_layer, type_layer
 from components.figures.curves import curve_overlay
@@ -17,13 +18,13 @@ from components.form import Form
 from components.jobs import checkpoint
 from components.scene import Scene
 from components.tabs import sweeping
-from components.tabs.phase import flat_portrait
+from components.tabs.phase import flat_portrait, portrait_columns
 from components.tabs.sharpening import read_sizes, sharpest
 from components.words import presence
 from engine.bifurcation_curves import bifurcation_curves
 from engine.chart import Chart, chart, parameter_grid
 from engine.models.model import Model
-from engine.point_types import point_types
+from engine.point_types import POINT_TYPES, point_types
 from engine.roots.residuals import residuals
 
 _SIZES = (48, 144, 400, 800)
@@ -74,10 +75,17 @@ def draw(scene: Scene, chosen: Settings | None) -> list[Component]:
         result, status = sharpest(
             scene, chosen.sizes, _chart, model, params, scene.start, x, y, chosen.length
         )
-        layer = chart_layer(model, result, chosen.layer, x, y)
+        layer, columns = (
+            chart_layer(model, result, chosen.layer, x, y),
+            partial(tables.of_chart, model, result),
+        )
     else:
         codes, status = sharpest(scene, chosen.sizes, _types, model, params, x, y, chosen.point)
-        layer = type_layer(codes, x, y)
+        sides = ((scale.name, scale.centres(len(codes))) for scale in (x, y))
+        layer, columns = (
+            type_layer(codes, x, y),
+            partial(tables.of_cells, *sides, type=np.array(POINT_TYPES, object)[codes]),
+        )
 
     found = None
     if chosen.curves:
@@ -90,7 +98,9 @@ def draw(scene: Scene, chosen: Settings | None) -> list[Component]:
     drawn = [
         cards.graph(
             "chart",
+            "Chart",
             chart_figure(model, layer, x, y, (scene.params[x.name], scene.params[y.name]), *overlay),
+            columns,
             click={"x": f"param.{x.name}", "y": f"param.{y.name}"},
             zoom={"xaxis": "chart.x.range", "yaxis": "chart.y.range"},
             logarithmic="x" * x.logarithmic + "y" * y.logarithmic,
@@ -98,11 +108,13 @@ def draw(scene: Scene, chosen: Settings | None) -> list[Component]:
         ),
         cards.graph(
             "attractor",
+            "Attractor",
             flat_portrait(scene, portrait, (0, min(1, len(scene.start) - 1)), title="At the sliders"),
+            portrait_columns(scene, portrait),
         ),
         cards.text(
             "stops",
-            html.P("Click the chart to go to a point.", className="aside"),
+            cards.hint("Click the chart to go to a point."),
             html.P(found.note if found else "", className="aside"),
         ),
     ]

@@ -1,12 +1,13 @@
 """The Control tab."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
-from components import cards
+from components import cards, tables
 from components.cache import cached
 from components.control_words import METHOD_TITLES, law_title, local_text, outcome_text, region_text
 from components.figures import control as figures
@@ -29,6 +30,8 @@ from engine.errors import InputError
 from engine.orbit import orbit
 from engine.sweep import sweep
 
+_EXPORTED_STATES = 32
+_CHANGE = "Region over a parameter"
 _SWEEP_STEPS, _KEPT_STATES = 1000, 400
 
 
@@ -110,9 +113,21 @@ def _outcome(scene: Scene, chosen: Settings, gains: Floats, cut: regions.Slice) 
     ]
     return [
         _region(law, cut, gains, converging),
-        cards.graph("free", time_series(model, free, "Free", spans)),
-        cards.graph("controlled", figures.controlled_series(model, law, run, trial.on, spans)),
-        cards.graph("effort", figures.effort_plot(run, trial.cap)),
+        cards.graph(
+            "free",
+            "Free orbit",
+            time_series(model, free, "Free", spans),
+            partial(tables.of_orbit, model, free),
+        ),
+        cards.graph(
+            "controlled",
+            "Controlled orbit",
+            figures.controlled_series(model, law, run, trial.on, spans),
+            partial(tables.of_run, model, run),
+        ),
+        cards.graph(
+            "effort", "Effort", figures.effort_plot(run, trial.cap), partial(tables.of_run, model, run)
+        ),
         cards.text("outcome", *texts),
     ]
 
@@ -121,7 +136,17 @@ def _region(
     law: Control, cut: regions.Slice, gains: Floats, converging: np.ndarray | None = None
 ) -> Component:
     click = {letter: f"control.gain.{i + 1}" for letter, i in zip("xy", cut.axes, strict=False)}
-    return cards.graph("region", figures.gain_region(law, cut, gains, converging), click=click)
+
+    def columns() -> tables.Columns:
+        gains = cut.gains(cut.grid(100)).reshape(-1, len(cut.through))
+        return tables.joined(
+            zip(loop_of(law).gains, gains.T, strict=True),
+            [("spectral radius", plant_of(law).linear.radius(gains))],
+        )
+
+    return cards.graph(
+        "region", "Stable gains", figures.gain_region(law, cut, gains, converging), columns, click=click
+    )
 
 
 def _region_over(
@@ -131,12 +156,19 @@ def _region_over(
     if len(cut.axes) == 2:
         levels = np.append(np.linspace(*span, 24), here)
         curves = cached(regions.stacked_boundaries, law, cut, name, levels)
-        return cards.graph("change", figures.region_volume(law, cut, curves, over, levels))
+        return cards.graph("change", _CHANGE, figures.region_volume(law, cut, curves, over, levels))
     rows = span[0] + (np.arange(240) + 0.5) / 240 * (span[1] - span[0])
-    figure = figures.region_plane(
-        law, cut, regions.loops_along(law, name, rows), over, span, (gains[0], here)
+    loops, across = regions.loops_along(law, name, rows), cut.grid(100)
+
+    def columns() -> tables.Columns:
+        return tables.of_cells(
+            (loop_of(law).gains[0], across[:, 0]), (name, rows), radius=loops.radius(across[:, None]).T
+        )
+
+    figure = figures.region_plane(law, cut, loops, over, span, (gains[0], here))
+    return cards.graph(
+        "change", _CHANGE, figure, columns, click={"x": "control.gain.1", "y": f"param.{name}"}
     )
-    return cards.graph("change", figure, click={"x": "control.gain.1", "y": f"param.{name}"})
 
 
 def _diagrams(scene: Scene, law: Control, gains: Floats, name: str, span: Span) -> list[Component]:
@@ -151,7 +183,9 @@ def _diagrams(scene: Scene, law: Control, gains: Floats, name: str, span: Span) 
     return [
         cards.graph(
             card,
+            title,
             bifurcation_diagram(scene.model, diagram, over, here, title=title),
+            partial(tables.of_diagram, scene.model, diagram.sweep),
             click={"x": key},
             zoom={"xaxis": "control.range"},
         )
@@ -182,7 +216,7 @@ def _free_and_controlled(
     spans: dict[int, Span | None] = {
         i: state_span(both[..., i], model.populations) for i in range(len(start))
     }
-    return [rasterised(model, result, spans) for result in (free, controlled)]
+    return [rasterised(model, result, spans, keep=_EXPORTED_STATES) for result in (free, controlled)]
 
 
 TAB = cards.Tab("control", "Control", settings, draw)

@@ -4,7 +4,7 @@ import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
-from components import analyses, cards
+from components import analyses, cards, tables
 from components.analyses import SweepSettings
 from components.cache import cached
 from components.figures.lyapunov import EXPONENT_NAMES, convergence_plot, spectrum
@@ -29,13 +29,23 @@ def draw(scene: Scene, settings: SweepSettings | None) -> list[Component]:
     running = Convergence(np.empty(0), np.empty(0))
     if not np.isnan(verdict.lyapunov[0]):
         running = cached(convergence, scene.model, scene.values, np.array(scene.start), _TRANSIENT, _STEPS)
-    here = [cards.graph("convergence", convergence_plot(running)), cards.text("exponents", *_values(verdict))]
+    here = [
+        cards.graph("convergence", "Convergence", convergence_plot(running)),
+        cards.text("exponents", *_values(verdict)),
+    ]
     if settings is None:
         return [cards.text("spectrum", html.P(sweeping.NO_PARAMETER)), *here]
     name, sweep = settings.parameter, analyses.diagram(scene, settings, {}).sweep
     figure = spectrum(scene.model, sweep, sweeping.parameter(scene, name), scene.params[name])
     return [
-        cards.graph("spectrum", figure, click={"x": f"param.{name}"}, zoom={"xaxis": "sweep.range"}),
+        cards.graph(
+            "spectrum",
+            "Spectrum",
+            figure,
+            lambda: tables.of_sweep(scene.model, sweep),
+            click={"x": f"param.{name}"},
+            zoom={"xaxis": "sweep.range"},
+        ),
         *here,
     ]
 

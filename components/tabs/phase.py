@@ -1,13 +1,14 @@
 """The Phase portrait tab."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
-from components import analyses, cards
+from components import analyses, cards, tables
 from components.cache import cached
 from components.figures.phase import Portrait, nullcline_traces, phase_portrait, time_series, window
 from components.figures.phase_overlays import Overlay, critical_overlay, cycle_overlay, manifold_overlay
@@ -78,9 +79,19 @@ def _period(form: Form) -> int | None:
 
 def draw(scene: Scene, settings: Settings) -> list[Component]:
     model, portrait = scene.model, analyses.portrait(scene, settings.generations)
-    series = cards.graph("series", time_series(model, portrait.transient))
+    series = cards.graph(
+        "series",
+        "Time series",
+        time_series(model, portrait.transient),
+        partial(tables.of_orbit, model, portrait.transient),
+    )
     if settings.in_space:
-        return [cards.graph("space", in_space(model, portrait)), series]
+        return [
+            cards.graph(
+                "space", "Phase portrait", in_space(model, portrait), portrait_columns(scene, portrait)
+            ),
+            series,
+        ]
     x, y = (zoom or window(model, portrait, i) for i, zoom in zip(settings.pair, settings.zooms, strict=True))
     extras = nullcline_traces(model, nullclines(model, scene.values, (x, y))) if settings.nullclines else []
     wanted = settings.period or settings.manifolds or settings.critical
@@ -95,7 +106,9 @@ def draw(scene: Scene, settings: Settings) -> list[Component]:
     drawn = [
         cards.graph(
             "portrait",
+            "Phase portrait",
             figure,
+            portrait_columns(scene, portrait),
             click={
                 letter: f"start.{model.variable_names[i]}"
                 for letter, i in zip(letters, settings.pair, strict=False)
@@ -107,6 +120,17 @@ def draw(scene: Scene, settings: Settings) -> list[Component]:
         *([_caption(overlays)] if wanted else []),
     ]
     return cards.Unfinished(drawn, "Searching…") if wanted and not overlays else drawn
+
+
+def portrait_columns(scene: Scene, portrait: Portrait) -> Callable[[], tables.Columns]:
+    points = np.reshape([point.state for point in portrait.points], (-1, len(scene.start)))
+    return partial(
+        tables.of_parts,
+        scene.model,
+        transient=portrait.transient,
+        attractor=portrait.settled,
+        fixed_point=points,
+    )
 
 
 def flat_portrait(

@@ -1,11 +1,12 @@
 """The Stability tab."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from dash import html
 from dash.development.base_component import Component
 
-from components import analyses, bifurcation_words, cards
+from components import analyses, bifurcation_words, cards, tables
 from components.figures.phase import type_text
 from components.figures.stability import point_colour, point_name, trace_determinant, unit_circle
 from components.figures.style import Span
@@ -31,10 +32,15 @@ def draw(scene: Scene, over: tuple[str, Span] | None) -> list[Component]:
     why = "with a negative population" if len(points) <= _MOST_POINTS else "more"
     notes = " ".join(filter(None, [found.note, f"Not shown: {hidden} {why}." * bool(hidden)]))
     points = points[:_MOST_POINTS]
+    columns = partial(tables.of_fixed_points, scene.model, points)
     drawn = [
         cards.text("points", *([point_table(points)] if points else []), html.P(notes, className="aside")),
-        cards.graph("circle", unit_circle(points)),
-        *([cards.graph("triangle", trace_determinant(points))] if len(scene.start) == 2 else []),
+        cards.graph("circle", "Multipliers", unit_circle(points), columns),
+        *(
+            [cards.graph("triangle", "Trace and determinant", trace_determinant(points), columns)]
+            if len(scene.start) == 2
+            else []
+        ),
     ]
     if over is None:
         return [*drawn, cards.text("bifurcations", html.P(sweeping.NO_PARAMETER))]

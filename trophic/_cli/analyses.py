@@ -121,9 +121,7 @@ def control(
         "peak effort": run.peak_effort,
         "ending": run.ending,
     }
-    return Output(
-        tables.joined(tables.of_orbit(subject.model, run.states).items(), [("effort", run.effort)]), facts
-    )
+    return Output(tables.of_run(subject.model, run), facts)
 
 
 @click.command()

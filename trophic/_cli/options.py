@@ -25,6 +25,7 @@ class Subject:
     model: Model
     params: dict[str, float]
     start: list[float]
+    scenario: Scenario
 
     @property
     def arguments(self) -> tuple[Model, dict[str, float], list[float]]:
@@ -64,7 +65,7 @@ def on_model(command: Callable[..., Any]) -> Callable[..., Any]:
                 start[loaded.variable_names.index(name)] = read_number(value, name)
             else:
                 params[name] = read_number(value, name)
-        return command(Subject(loaded, params, start), **rest)
+        return command(Subject(loaded, params, start, chosen), **rest)
 
     return with_subject
 

@@ -4,6 +4,8 @@ import os
 
 import click
 
+from trophic._cli.report import report
+
 
 @click.command()
 @click.option(
@@ -31,4 +33,4 @@ def compile_() -> None:
     precompile(click.echo)
 
 
-COMMANDS = [serve, compile_]
+COMMANDS = [serve, compile_, report]

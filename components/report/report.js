@@ -1,0 +1,17 @@
+// Draws the report's figures, and copies its tables.
+(async function () {
+  for (const holder of document.querySelectorAll(".figure")) {
+    const { data, layout } = JSON.parse(holder.firstChild.textContent);
+    await Plotly.newPlot(holder, data, layout, { displayModeBar: false, showSendToCloud: false });
+  }
+  document.body.dataset.state = "ready";
+})();
+
+document.addEventListener("click", ({ target }) => {
+  if (!target.dataset.latex) return;
+  // The clipboard API is closed to pages that were opened from a file in some browsers.
+  const box = Object.assign(document.createElement("textarea"), { value: target.dataset.latex });
+  target.after(box);
+  box.select();
+  if (document.execCommand("copy")) box.remove(), (target.textContent = "Copied");
+});

@@ -12,7 +12,10 @@ from benchmarks.measuring import Figure
 
 def measure() -> Iterator[Figure]:
     unseen = 1 + time.time() % 1e6 * 1e-12
-    text = f"x' = x*exp(a*(1 - x) - b*y/({unseen!r} + x)); y' = y*exp(c*x/({unseen!r} + x) - d); a = 3; b = 1; c = 2; d = 0.8"
+    text = (
+        f"x' = x*exp(a*(1 - x) - b*y/({unseen!r} + x)); y' = "
+        f"y*exp(c*x/({unseen!r} + x) - d); a = 3; b = 1; c = 2; d = 0.8"
+    )
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "new.txt").write_text(text)
         command = [

@@ -57,7 +57,10 @@ def _diagram(scene: Scene, settings: bifurcation.Settings) -> list[str]:
 
 def _control(scene: Scene, settings: control_settings.Settings) -> list[str]:
     law, trial = settings.design, settings.trial
-    design = f"design = trophic.control(model, params, {str(law.method)!r}, via={law.via!r}, target={law.target.tolist()!r})"
+    design = (
+        f"design = trophic.control(model, params, {str(law.method)!r}, "
+        f"via={law.via!r}, target={law.target.tolist()!r})"
+    )
     if settings.gains is None:
         return [design, "print(design.note)"]
     return [

@@ -78,7 +78,8 @@ def _bifurcations(scene: Scene, over: Over) -> Content:
     return [
         *_cards("stability", scene, _range(over), "bifurcations"),
         _method(
-            f"Pseudo-arclength continuation over {_range_text(over)}, of the fixed points, their cascades and the cycles "
+            f"Pseudo-arclength continuation over {_range_text(over)}, of "
+            "the fixed points, their cascades and the cycles "
             "that orbits land on. Coefficients follow Kuznetsov's formulas in MatContM's scaling."
         ),
     ]
@@ -89,7 +90,8 @@ def _diagram(scene: Scene, over: Over) -> Content:
         *_cards("bifurcation", scene, _range(over), "diagram"),
         *_cards("lyapunov", scene, _range(over), "spectrum"),
         _method(
-            f"{scene.pixels:,} values of {_range_text(over)}, each from the start, with {_SWEEP_STEPS:,} discarded and as many "
+            f"{scene.pixels:,} values of {_range_text(over)}, each from the "
+            f"start, with {_SWEEP_STEPS:,} discarded and as many "
             "counted steps. Exponents are by Benettin's method, and exact on cycles."
         ),
     ]
@@ -103,7 +105,10 @@ def _regimes(scene: Scene, over: Over) -> Content:
             seen.add(regime)
             caption = html.P([html.Strong(value), " ".join(words.verdict(scene.model, verdict))])
             figures.append(html.Div([caption, *_cards("phase", there, {"phase.space": False}, "portrait")]))
-    method = f"The middle of the longest stretch of each regime in the diagram; at most {_MOST_REGIMES} regimes, the widest first."
+    method = (
+        "The middle of the longest stretch of each regime in the diagram; "
+        f"at most {_MOST_REGIMES} regimes, the widest first."
+    )
     return [_row(figures), _method(method if over else "The orbit from the start.")]
 
 
@@ -125,7 +130,8 @@ def _chart(scene: Scene, over: Over) -> Content:
             ]
         ),
         _method(
-            "400 × 400 orbits from the start, of 1,000 discarded and 1,000 counted steps. The curves are continued fixed-point bifurcations."
+            "400 × 400 orbits from the start, of 1,000 discarded and 1,000 counted "
+            "steps. The curves are continued fixed-point bifurcations."
         ),
     ]
 
@@ -161,7 +167,8 @@ def _control(scene: Scene, over: Over) -> Content:
     return [
         *content,
         _method(
-            "Regions come from the linearisation at the target; outcomes from 100 steps of the nonlinear loop, with the fastest gains."
+            "Regions come from the linearisation at the target; outcomes from "
+            "100 steps of the nonlinear loop, with the fastest gains."
         ),
     ]
 

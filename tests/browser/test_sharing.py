@@ -18,7 +18,10 @@ variables.x = {{ default = 0.6, range = [0, 1], meaning = "{MARKUP}" }}
 variables.y = {{ default = 0.1, range = [0, 1] }}
 """
 # A link of format 1, as a visitor may have stored it. It must open in every later version.
-STORED_LINK = "#v=1&model=my%3Aa&text=x%27+%3D+r+x+%281-x%29&title=Kept&populations=true&tab=phase&param.r=3.5&start.x=0.2&end"
+STORED_LINK = (
+    "#v=1&model=my%3Aa&text=x%27+%3D+r+x+%281-x%29&title=Kept&"
+    "populations=true&tab=phase&param.r=3.5&start.x=0.2&end"
+)
 
 
 @pytest.fixture(scope="module")

@@ -4,22 +4,16 @@ import codecs
 import os
 import re
 import tomllib
-from collections.abc import Collection
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from engine.checks import finite, interval
 from engine.errors import InputError, unknown_name
-from engine.models.model import (
-    Model,
-    Scenario,
-    parameter_index,
-    parameter_values,
-    parse,
-    start_values,
-)
+from engine.models.entries import allow, get, read_over, read_params
+from engine.models.model import Model, Scenario, parse, start_values
+from engine.models.paper_entries import read_claims, read_gallery
 from engine.models.quantity import Quantity, range_around
 
 FORMAT_VERSION = 1
@@ -27,20 +21,13 @@ MAX_FILE_BYTES = 1_000_000
 
 _BUILT_IN = Path(__file__).parent
 _MODEL_TEXTS = ("title", "description", "citation")
-_MODEL_KEYS = ("format", *_MODEL_TEXTS, "populations", "equations", "variables", "parameters", "scenarios")
-_TYPE_NAMES = {
-    str: "text in quotes",
-    bool: "true or false",
-    dict: "a table",
-    list: "a list",
-    int: "a whole number",
-}
+_MODEL_TABLES = ("variables", "parameters", "scenarios", "claims", "gallery")
+_MODEL_KEYS = ("format", *_MODEL_TEXTS, "populations", "equations", *_MODEL_TABLES)
 # No equation or value line has a quoted right side or a table heading.
 _TOML_LINE = re.compile(
-    r"""^[ \t]*(?:["']?\w+["']?[ \t]*=[ \t]*["']|\[+(?:variables|parameters|scenarios)\b)""", re.M
+    r"""^[ \t]*(?:["']?\w+["']?[ \t]*=[ \t]*["']|\[+(?:variables|parameters|scenarios|claims|gallery)\b)""",
+    re.M,
 )
-
-T = TypeVar("T")
 
 
 def built_in_names() -> list[str]:
@@ -132,35 +119,36 @@ def _from_toml(text: str) -> Model:
 
 
 def _from_table(table: dict[str, Any]) -> Model:
-    if (version := _get(table, "format", FORMAT_VERSION)) != FORMAT_VERSION:
+    if (version := get(table, "format", FORMAT_VERSION)) != FORMAT_VERSION:
         raise InputError(
             f"format {version} is unknown; this Trophic reads format {FORMAT_VERSION}. Upgrade it."
         )
-    _allow(table, _MODEL_KEYS, "key")
-    text, populations = _get(table, "equations", ""), _get(table, "populations", False)
+    allow(table, _MODEL_KEYS, "key")
+    text, populations = get(table, "equations", ""), get(table, "populations", False)
     try:
-        model = parse(text, populations, declared=_get(table, "parameters", dict[str, Any]()))
+        model = parse(text, populations, declared=get(table, "parameters", dict[str, Any]()))
     except InputError as error:
         if error.field == "discretise":  # no choice of the caller's would help
             raise InputError("A TOML file holds a map. Load differential equations as plain text.") from None
         raise InputError(re.sub("^Line ", "In the equations, line ", str(error)), error.field) from None
     model = replace(
         model,
-        variables=_described(model.variables, _get(table, "variables", {}), "variable"),
-        parameters=_described(model.parameters, _get(table, "parameters", {}), "parameter"),
-        **{key: _get(table, key, getattr(model, key)).strip() for key in _MODEL_TEXTS},
+        variables=_described(model.variables, get(table, "variables", {}), "variable"),
+        parameters=_described(model.parameters, get(table, "parameters", {}), "parameter"),
+        **{key: get(table, key, getattr(model, key)).strip() for key in _MODEL_TEXTS},
     )
     start_values(model, None)
-    entries: list[Any] = _get(table, "scenarios", [])
-    return replace(model, scenarios=tuple(_scenario(model, entry) for entry in entries))
+    entries: list[Any] = get(table, "scenarios", [])
+    model = replace(model, scenarios=tuple(_scenario(model, entry) for entry in entries))
+    return replace(model, claims=read_claims(model, table), gallery=read_gallery(model, table))
 
 
 def _described(found: tuple[Quantity, ...], table: dict[str, Any], what: str) -> tuple[Quantity, ...]:
     quantities = {quantity.name: quantity for quantity in found}
-    _allow(table, quantities, what)
+    allow(table, quantities, what)
     for name in table:
-        entry, quantity = _get(table, name, dict[str, Any]()), quantities[name]
-        _allow(entry, ("meaning", "default", "range", "logarithmic"), f"key of {name}")
+        entry, quantity = get(table, name, dict[str, Any]()), quantities[name]
+        allow(entry, ("meaning", "default", "range", "logarithmic"), f"key of {name}")
         default, span = quantity.default, quantity.range
         if "default" in entry:
             default = finite(entry["default"], f"the default of {name}")
@@ -168,9 +156,9 @@ def _described(found: tuple[Quantity, ...], table: dict[str, Any], what: str) ->
         quantities[name] = quantity = Quantity(
             name,
             default,
-            _get(entry, "meaning", quantity.meaning),
+            get(entry, "meaning", quantity.meaning),
             interval(entry.get("range", span), f"the range of {name}"),
-            _get(entry, "logarithmic", quantity.logarithmic),
+            get(entry, "logarithmic", quantity.logarithmic),
         )
         if quantity.logarithmic and quantity.range[0] < 0:
             raise InputError(f"the range of {name} is logarithmic, so it cannot start below 0.")
@@ -180,37 +168,14 @@ def _described(found: tuple[Quantity, ...], table: dict[str, Any], what: str) ->
 
 
 def _scenario(model: Model, entry: Any) -> Scenario:
-    if not isinstance(entry, dict) or not _get(entry, "name", ""):
+    if not isinstance(entry, dict) or not get(entry, "name", ""):
         raise InputError("each [[scenarios]] entry needs a name.")
-    _allow(entry, ("name", "description", "params", "start", "over", "view"), "key of a scenario")
-    params = _get(entry, "params", dict[str, Any]())
-    parameter_values(model, params, varied=model.parameter_names)
-    over = None
-    if varied := _get(entry, "over", dict[str, Any]()):
-        _allow(varied, ("parameter", "range"), "key of over")
-        parameter_index(model, varied.get("parameter"))
-        over = (
-            varied["parameter"],
-            interval(varied.get("range"), f"the range of scenario '{entry['name']}'"),
-        )
+    allow(entry, ("name", "description", "params", "start", "over", "view"), "key of a scenario")
     return Scenario(
         entry["name"],
-        _get(entry, "description", ""),
-        {name: float(value) for name, value in params.items()},
+        get(entry, "description", ""),
+        read_params(model, entry),
         tuple(start_values(model, entry["start"]).tolist()) if "start" in entry else None,
-        over,
-        _get(entry, "view", {}),
+        read_over(model, entry, f"scenario '{entry['name']}'"),
+        get(entry, "view", {}),
     )
-
-
-def _get(table: dict[str, Any], key: str, default: T) -> T:
-    value = table.get(key, default)
-    if type(value) is not type(default):
-        raise InputError(f"{key} must be {_TYPE_NAMES[type(default)]}.")
-    return value
-
-
-def _allow(table: dict[str, Any], known: Collection[str], what: str) -> None:
-    for key in table:
-        if key not in known:
-            raise unknown_name(what, key, known)

@@ -14,6 +14,7 @@ from engine.checks import MAX_VARIABLES, Floats, Numbers, finite, finite_array
 from engine.errors import InputError, unknown_name
 from engine.models import parser
 from engine.models.expression import Expr, symbol
+from engine.models.paper import Claim, Example
 from engine.models.printing import equations_text, name_latex, to_latex
 from engine.models.quantity import Quantity
 
@@ -50,6 +51,8 @@ class Model:
     citation: str = ""
     scenarios: tuple[Scenario, ...] = ()
     notes: tuple[str, ...] = ()  # how ambiguous text was read
+    claims: tuple[Claim, ...] = ()
+    gallery: tuple[Example, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Model {self.name}: {'; '.join(self.text.splitlines())}>"

@@ -1,20 +1,24 @@
 """A model as a file, or as text to edit."""
 
+from dataclasses import asdict
 from typing import Any
 
 import tomli_w
 
 from engine.models.files import FORMAT_VERSION
 from engine.models.model import Model, Scenario, checked_model
+from engine.models.paper import Claim, Example
 from engine.models.printing import equations_text, number_text
 from engine.models.quantity import Quantity
 
 
 def to_toml(model: Model) -> str:
     """The model in the format of the built-in ones."""
+    # A model derived from another may have fewer scenarios, and must still load back.
+    names = {scenario.name for scenario in checked_model(model).scenarios}
     table = {
         "format": FORMAT_VERSION,
-        "title": checked_model(model).title,
+        "title": model.title,
         "description": model.description or None,
         "citation": model.citation or None,
         "populations": model.populations,
@@ -22,6 +26,8 @@ def to_toml(model: Model) -> str:
         "variables": {quantity.name: _quantity(quantity) for quantity in model.variables},
         "parameters": {quantity.name: _quantity(quantity) for quantity in model.parameters},
         "scenarios": [_scenario(scenario) for scenario in model.scenarios] or None,
+        "gallery": [_given(example) for example in model.gallery if example.scenario in names] or None,
+        "claims": [_claim(claim) for claim in model.claims] or None,
     }
     return tomli_w.dumps(_without_none(table), multiline_strings=True)
 
@@ -63,6 +69,18 @@ def _scenario(scenario: Scenario) -> dict[str, Any]:
             "view": dict(scenario.view) or None,
         }
     )
+
+
+def _claim(claim: Claim) -> dict[str, Any]:
+    over = claim.over and {"parameter": claim.over[0], "range": claim.over[1]}
+    return _without_none(
+        _given(claim) | {"over": over, "expect": str(claim.expect) if claim.printed else None}
+    )
+
+
+def _given(entry: Claim | Example) -> dict[str, Any]:
+    """Without what is unset. A tolerance of 0 is set."""
+    return {key: value for key, value in asdict(entry).items() if value or isinstance(value, float)}
 
 
 def _without_none(table: dict[str, Any]) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from engine.errors import InputError
-from trophic._cli import analyses, server
+from trophic._cli import analyses, reproduce, server
 
 
 class _OneLineErrors(click.Group):
@@ -28,6 +28,6 @@ class _OneLineErrors(click.Group):
 
 main = _OneLineErrors(
     "trophic",
-    [*server.COMMANDS, *analyses.COMMANDS],
+    [*server.COMMANDS, *analyses.COMMANDS, *reproduce.COMMANDS],
     help="A laboratory for discrete-time predator-prey models.",
 )

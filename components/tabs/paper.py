@@ -1,0 +1,68 @@
+"""The Paper tab: a paper's examples as live views, and its claims beside what the engine computes."""
+
+from collections.abc import Sequence
+
+from dash import html
+from dash.development.base_component import Component
+
+from components import cards, claim_words
+from components.form import Form
+from components.scene import Scene
+from components.widgets import action
+from engine.claims.outcomes import Outcome, reproduce
+from engine.models.model import Model
+from engine.models.paper import Example
+
+
+def settings(form: Form, scene: Scene) -> None:
+    """Claims carry their own parameters, so there is nothing to set."""
+
+
+def draw(scene: Scene, _: None) -> list[Component]:
+    model = scene.model
+    drawn = [cards.text("citation", html.P(model.citation or model.title))]
+    if model.gallery:
+        buttons = [_card(model, example) for example in model.gallery]
+        drawn.append(cards.text("gallery", html.H2("Examples: open one live"), *buttons))
+    if not model.claims:
+        return [*drawn, cards.text("claims", html.P(claim_words.NO_CLAIMS))]
+    outcomes = scene.later(reproduce, model, model.claims)
+    if outcomes is None:
+        return cards.Unfinished([*drawn, cards.text("claims", html.P("…"))], "Recomputing the claims…")
+    return [*drawn, cards.text("claims", *claim_table(outcomes))]
+
+
+def example_view(model: Model, example: Example) -> dict[str, object]:
+    """The tab is always named, or the page would stay on this one."""
+    scenario = next(scenario for scenario in model.scenarios if scenario.name == example.scenario)
+    tab = example.tab or str(scenario.view.get("tab", "phase"))
+    return {"scenario": scenario.name, "tab": tab} | {f"param.{n}": v for n, v in example.params.items()}
+
+
+def claim_table(outcomes: Sequence[Outcome]) -> list[Component]:
+    head = html.Thead(html.Tr([html.Th(name) for name in ("Claim", "Printed", "Computed now", "Mark")]))
+    summary = (
+        f"{claim_words.tally(outcomes)} Each claim has its own parameters; the sliders do not change it."
+    )
+    return [
+        html.H2("Claims"),
+        html.P(summary, className="aside"),
+        html.Table([head, html.Tbody([*map(_row, outcomes)])]),
+    ]
+
+
+def _row(outcome: Outcome) -> Component:
+    row = claim_words.row(outcome)
+    remark = ". ".join(filter(None, [row.where, row.why]))
+    claim = html.Td([row.claim, html.Small(remark)])
+    cells = (row.printed, row.computed, claim_words.signed(outcome.mark))
+    return html.Tr([claim, *map(html.Td, cells)], className=outcome.mark.replace(" ", "-"))
+
+
+def _card(model: Model, example: Example) -> Component:
+    remark = ". ".join(filter(None, [example.where, example.note]))
+    title = example.title.replace(" = ", "\xa0=\xa0")  # a value stays on the line of its name
+    return action([title, html.Small(remark)], example_view(model, example), [""], className="example")
+
+
+TAB = cards.Tab("paper", "Paper", settings, draw)

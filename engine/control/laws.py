@@ -66,6 +66,8 @@ def closed_loop(model: Model, method: ControlMethod, via: str | None) -> Loop:
         parameters=(*model.parameters, *extra),
         title=f"{model.title}, under {method} control",
         scenarios=(),
+        claims=(),
+        gallery=(),
     )
     cap = symbol(_unused(model, "cap"))
     capped = replace(

@@ -28,8 +28,8 @@ def test_every_model_draws_on_every_tab(dashboard, name):
     dashboard.page.wait_for_selector(f"#equations-{model.key[:12]} mjx-container svg")
     for tab in TABS.values():
         dashboard.open_tab(tab.title)
-        needs_more = tab.key == "chart" and len(model.parameters) < 2
-        assert dashboard.page.locator(f".tab-{tab.key} {'.notice' if needs_more else '.main-svg'}").count(), (
+        words_only = tab.key == "paper" or (tab.key == "chart" and len(model.parameters) < 2)
+        assert dashboard.page.locator(f".tab-{tab.key} {'.card' if words_only else '.main-svg'}").count(), (
             tab.title
         )
         assert dashboard.page.locator(".equations [data-mjx-error]").count() == 0

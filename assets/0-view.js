@@ -6,14 +6,14 @@ window.dash_clientside = { ...window.dash_clientside, trophic: {} };
   // Choosing a model keeps nothing of the old view, and choosing a scenario keeps only the model.
   const SURVIVORS = { scenario: ["model", "title", "text", "populations", "discretise", "range."] };
 
-  /** Forget the keys that start with one of `clears`, then apply `changes`. A null forgets its key. */
+  /** Forget the keys that start with one of `clears`, then apply `changes`. A null forgets its key; "++" counts it up. */
   trophic.change = function (changes, clears = []) {
     const kept = Object.keys(changes).flatMap((key) => SURVIVORS[key] || []);
     const stays = (key) => kept.some((prefix) => key.startsWith(prefix)) || !clears.some((prefix) => key.startsWith(prefix));
     const view = Object.fromEntries(Object.entries(trophic.view).filter(([key]) => stays(key)));
     for (const [key, value] of Object.entries(trophic.completeChanges(changes))) {
       if (value === null) delete view[key];
-      else view[key] = value;
+      else view[key] = value === "++" ? (Number(view[key]) || 0) + 1 : value;
     }
     trophic.replace(view);
   };
@@ -29,7 +29,24 @@ window.dash_clientside = { ...window.dash_clientside, trophic: {} };
     if (!moving) document.dispatchEvent(new Event("trophic:stopped"));
   };
   document.addEventListener("pointerdown", (event) => event.target.closest(".dash-slider-root") && trophic.setMoving(true), true);
-  for (const end of ["pointerup", "pointercancel"]) document.addEventListener(end, () => trophic.setMoving(false), true);
+  for (const end of ["pointerup", "pointercancel"]) document.addEventListener(end, () => trophic.moving && trophic.setMoving(false), true);
+
+  // The browser's storage, which may be blocked or full.
+  trophic.recall = function (key) {
+    try {
+      return JSON.parse(localStorage.getItem(key));
+    } catch {
+      return null;
+    }
+  };
+  trophic.remember = function (key, value) {
+    try {
+      localStorage.setItem(key, JSON.stringify(value));
+      return true;
+    } catch {
+      return false;
+    }
+  };
 
   trophic.setProps = (id, props) => window.dash_clientside.set_props(id, props);
 

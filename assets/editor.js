@@ -5,21 +5,7 @@
   const SOURCE = ["title", "text", "populations", "discretise"];
   let editing = null;
 
-  const read = (key) => {
-    try {
-      return JSON.parse(localStorage.getItem(key));
-    } catch {
-      return null;
-    }
-  };
-  const write = (key, value) => {
-    try {
-      localStorage.setItem(key, JSON.stringify(value));
-      return true;
-    } catch {
-      return false;
-    }
-  };
+  const { recall: read, remember: write } = trophic;
   const stored = (model) => read(PREFIX + model);
   const ofModel = (view) => Object.fromEntries(Object.entries(view).filter(([key]) => SOURCE.includes(key) || key.startsWith("range.")));
   const dialog = () => document.getElementById("editor");

@@ -17,7 +17,7 @@
       const reply = await trophic.post("file", { what, stage: pieces.length }, view).catch(() => ({ failure: "The server is not answering." }));
       trophic.say(reply.failure || reply.waiting || reply.unfinished || "");
       if (reply.failure) return null;
-      if (reply.waiting) await trophic.pause(500);
+      if (reply.waiting) await trophic.pause(reply.retry ?? 500);
       else if (pieces.push(reply.text) && !reply.unfinished) return { name: reply.name, pieces };
     }
   }

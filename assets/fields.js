@@ -5,6 +5,7 @@
   const deferred = new Map();
   const widened = new Map();
   let fields = {};
+  let values = {};
 
   const name = (id) => `${id.part} ${id.field}`;
   const same = (a, b) => JSON.stringify(a) === JSON.stringify(b);
@@ -69,10 +70,26 @@
   /** Show the server's reading of each field, unless the visitor has changed it again since `view` went out. */
   trophic.showValues = function (reply, view) {
     for (const key of widened.keys()) if (!same(fields[key]?.range, reply.fields[key]?.range)) widened.delete(key);
-    fields = reply.fields;
+    [fields, values] = [reply.fields, reply.values];
     for (const [key, value] of Object.entries(reply.values)) {
       if (view[key] === trophic.view[key]) showValue(key, value);
     }
+  };
+
+  /** A slider to move by shares of its range; or of the diagram's range, where that varies it. */
+  trophic.slider = function (key) {
+    const { min, max, step, toValue, toPosition } = scale(key);
+    const swept = `param.${values["sweep.parameter"]}` === key;
+    const [low, high] = swept ? ["low", "high"].map((end) => toPosition(values[`sweep.range.${end}`])) : [min, max];
+    const grain = Math.min(step, 10 ** Math.floor(Math.log10((high - low) / 300)));
+    return {
+      share: Math.max(0, (toPosition(values[key]) - low) / (high - low)) || 0,
+      moveTo(share) {
+        const value = toValue(Math.min(high, low + Math.round((share * (high - low)) / grain) * grain));
+        trophic.change({ [key]: value });
+        showValue(key, value);
+      },
+    };
   };
 
   /** Put each message beside its field. Returns those that have no field on the page. */

@@ -4,6 +4,8 @@
 
   trophic.plot = (graph) => document.getElementById(JSON.stringify({ graph }))?.querySelector(".js-plotly-plot");
 
+  trophic.graphTitle = (graph) => layouts[graph]?.meta.title ?? "Figure";
+
   trophic.noteGestures = function (cards) {
     const graphs = cards.filter((card) => card.props.figure);
     layouts = Object.fromEntries(graphs.map(({ props }) => [props.id.graph, props.figure.layout]));

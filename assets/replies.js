@@ -19,6 +19,8 @@
   function noted(id, props) {
     cardsShown.set(JSON.stringify(id), { id, text: JSON.stringify(props), serial: ++serial });
     if (props.figure) props.figure.layout.meta.serial = serial;
+    // A finger scrolls the page, until the zoom tool is chosen.
+    if (props.figure && matchMedia("(pointer: coarse)").matches) props.figure.layout.dragmode = false;
     return props;
   }
 
@@ -54,8 +56,12 @@
 
   function showTab(tab) {
     trophic.lastTab = tab;
+    document.getElementById("cards").setAttribute("aria-labelledby", `tab-${tab}`);
     for (const button of document.querySelectorAll("header [role=tab]")) {
-      button.setAttribute("aria-selected", button.id === `tab-${tab}`);
+      const selected = button.id === `tab-${tab}`;
+      if (selected && button.tabIndex) button.scrollIntoView({ block: "nearest", inline: "nearest" });
+      button.setAttribute("aria-selected", selected);
+      button.tabIndex = selected ? 0 : -1;
     }
   }
 
@@ -78,6 +84,7 @@
     await nextFrame();
     if (trophic.view.tab === view.tab) showTab(tab);
     trophic.showValues(reply, view);
+    trophic.markInUse(reply.inUse);
     const unplaced = trophic.showErrors(reply.errors);
     trophic.clicked = false;
     if (!trophic.moving) setTimeout(() => trophic.moving || trophic.setMoving(false), 30);

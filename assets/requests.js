@@ -16,7 +16,7 @@
     const response = await fetch(`${prefix}_trophic/${route}`, {
       method: "POST",
       headers: { "Content-Type": "application/json" },
-      body: JSON.stringify({ view, shapes, lastTab, width, saved: trophic.savedTitles(), ...extras }),
+      body: JSON.stringify({ view, shapes, lastTab, width, saved: trophic.savedTitles(), ...trophic.look, ...extras }),
       signal: AbortSignal.any([AbortSignal.timeout(TIMEOUT_MS), signal].filter(Boolean)),
     });
     return response.json();
@@ -42,7 +42,7 @@
           await pause(RETRY_MS[Math.min(failures++, RETRY_MS.length - 1)]);
         } else if (reply.waiting) {
           trophic.setState(stage ? "refining" : "waiting", reply.waiting);
-          await pause(100);
+          await pause((reply.retry ?? 100) * (0.5 + Math.random())); // unequal, so that a class does not return at once
         } else {
           [asked, failures, stage] = [view, 0, reply.unfinished ? stage + 1 : 0];
           if (reply.failure) trophic.setState("stale", reply.failure);
@@ -56,5 +56,11 @@
   }
 
   document.addEventListener("trophic:stopped", () => stage && !running && catchUp());
+  /** Ask for the same view again. */
+  trophic.refresh = function () {
+    trophic.view = { ...trophic.view };
+    catchUp();
+  };
+
   trophic.listeners.push(catchUp);
 })(window.trophic);

@@ -45,6 +45,7 @@ class Unfinished(list[Component]):
 class Graph(dcc.Graph):
     """`columns` gives the data behind the figure, for a download."""
 
+    figure: Figure
     columns: Callable[[], Columns]
 
 

@@ -3,14 +3,19 @@
 from dash import ALL, ClientsideFunction, Dash, Input, html
 from dash.development.base_component import Component
 
-from components import custom, editor
+from components import custom, editor, teaching
 from components.tabs import TABS
 from components.widgets import action, scripted
 
 
 def frame(app: Dash) -> Component:
     tabs = [action(tab.title, {"tab": key}, role="tab", id=f"tab-{key}") for key, tab in TABS.items()]
-    brand = [html.Img(src=app.get_asset_url("icon.svg"), alt=""), html.H1("Trophic"), _share_menu()]
+    brand = [
+        html.Img(src=app.get_asset_url("icon.svg"), alt=""),
+        html.H1("Trophic"),
+        _teach_menu(),
+        _share_menu(),
+    ]
     return html.Div(
         [
             html.Header([html.Div(brand, className="brand"), html.Div(tabs, role="tablist")]),
@@ -27,9 +32,13 @@ def frame(app: Dash) -> Component:
                         [
                             html.P([html.Strong(), html.Span()], id="verdict", role="status"),
                             html.P(id="status", role="status"),
+                            html.Details(
+                                [html.Summary("How to read this"), html.Div(id="guide")], className="more"
+                            ),
                         ],
                         className="summary",
                     ),
+                    html.Div(id="lesson"),
                     html.Div(id="toolbar"),
                     html.Div(id="cards", role="tabpanel"),
                 ]
@@ -37,6 +46,13 @@ def frame(app: Dash) -> Component:
             *([editor.dialog()] if custom.allowed() else []),
         ],
         id="page",
+    )
+
+
+def _teach_menu() -> Component:
+    looks = [scripted("Presentation mode", "look", "large"), scripted("Dark theme", "look", "dark")]
+    return html.Details(
+        [html.Summary("Teach"), html.Div([*teaching.lesson_buttons(), html.Hr(), *looks])], className="more"
     )
 
 

@@ -8,8 +8,9 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from components import words
-from components.cards import Tab, Unfinished
+from components import teaching, words
+from components.cards import Graph, Tab, Unfinished
+from components.figures.looks import Look, restyled
 from components.form import Field, Form
 from components.scene import Scene, read_scene
 from components.sidebar import sidebar
@@ -31,6 +32,7 @@ class Request:
     last_tab: str = ""
     pixels: int = 1000
     stage: int = 0
+    look: Look = field(default_factory=Look)
     saved: Mapping[str, Any] = field(default_factory=dict)  # the titles of the visitor's own models
 
 
@@ -39,6 +41,7 @@ def reply(request: Request) -> dict[str, Any]:
     form = Form(request.view)
     scene = read_scene(form, request.saved, request.pixels, request.stage)
     tab = read_tab(form, request.last_tab)
+    step = teaching.read_step(form)
     answer: dict[str, Any] = {}
     try:
         settings = tab.settings(form, scene)
@@ -46,7 +49,7 @@ def reply(request: Request) -> dict[str, Any]:
             drawn = tab.draw(scene, settings)
             unfinished = drawn.status if isinstance(drawn, Unfinished) else ""
             answer = {
-                "cards": list(drawn),
+                "cards": [_restyled(card, request.look) for card in drawn],
                 "verdict": _verdict(scene),
                 "unfinished": unfinished,
                 "caption": _caption(scene),
@@ -54,7 +57,8 @@ def reply(request: Request) -> dict[str, Any]:
     except InputError as error:
         form.errors[""] = str(error)
     return answer | {
-        "controls": _controls(form, scene, request.shapes),
+        "controls": _controls(form, scene, step, request.shapes),
+        "inUse": _in_use(form, scene),
         "fields": {f.key: _behaviour(f) for f in form.fields if f.key},
         "values": form.values,
         "errors": form.errors,
@@ -63,6 +67,22 @@ def reply(request: Request) -> dict[str, Any]:
 
 def read_tab(form: Form, last_tab: str) -> Tab[Any]:
     return TABS[form.choice("tab", "Tab", {key: tab.title for key, tab in TABS.items()}, last_tab, "hidden")]
+
+
+def _restyled(card: Any, look: Look) -> Component:
+    if isinstance(card, Graph):
+        card.figure = restyled(card.figure, look)
+    return card
+
+
+def _in_use(form: Form, scene: Scene) -> list[str]:
+    """The sliders that presentation mode keeps: those that the view varies, and those that have been moved."""
+    varied = [value for key, value in form.values.items() if key.endswith(".parameter")]
+    varied += [scene.scenario.over[0]] if scene.scenario.over else scene.model.parameter_names[:1]
+    usual = {parameter.name: parameter.default for parameter in scene.model.parameters} | dict(
+        scene.scenario.params
+    )
+    return [f"param.{name}" for name, value in scene.params.items() if name in varied or value != usual[name]]
 
 
 def _caption(scene: Scene) -> list[str]:
@@ -79,7 +99,9 @@ def _verdict(scene: Scene) -> dict[str, str]:
     return {"kind": scene.verdict.kind, "headline": headline, "rest": rest}
 
 
-def _controls(form: Form, scene: Scene, known: Mapping[str, Any]) -> dict[str, Any]:
+def _controls(
+    form: Form, scene: Scene, step: tuple[int, int] | None, known: Mapping[str, Any]
+) -> dict[str, Any]:
     tools = [f for f in form.fields if f.section in _TOOLBAR_SECTIONS]
     others = [replace(f, range=(0, 1)) for f in form.fields if f.section not in _TOOLBAR_SECTIONS]
     slots: dict[str, tuple[object, Callable[[], list[Component]]]] = {
@@ -87,6 +109,8 @@ def _controls(form: Form, scene: Scene, known: Mapping[str, Any]) -> dict[str, A
             (others, scene.model.key, scene.scenario.description, *map(form.view.get, _SOURCE_KEYS)),
             lambda: sidebar(form, scene),
         ),
+        "guide": (form.values["tab"], lambda: teaching.guide(form.values["tab"])),
+        "lesson": (step, lambda: teaching.lesson_bar(step)),
         "toolbar": (tools, lambda: _toolbar(tools, form.values)),
     }
     changed = {}

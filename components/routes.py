@@ -13,6 +13,7 @@ from flask import Flask, Response, request
 
 from components.encoding import encoded
 from components.exports import export
+from components.figures.looks import Look
 from components.jobs import Jobs
 from components.reply import Request, reply
 from engine.errors import InputError
@@ -84,7 +85,13 @@ def _read(body: bytes) -> Request | None:
             flat = all(isinstance(value, str | int | float) for value in view.values())
             if flat and max(len(view), len(saved)) <= _MAX_FIELDS and 0 <= stage < 100:
                 return Request(
-                    view, shapes, tab, min(_PIXELS, key=lambda pixels: abs(pixels - width)), stage, saved
+                    view,
+                    shapes,
+                    tab,
+                    min(_PIXELS, key=lambda pixels: abs(pixels - width)),
+                    stage,
+                    Look(data.get("dark") is True, data.get("large") is True),
+                    saved,
                 )
     return None
 

@@ -37,7 +37,15 @@ def _widget(field: Field, value: Any) -> Component:
     error = html.Span(className="error", role="alert")
     if field.widget == "slider":
         name = [html.Span(field.label, className="symbol"), html.Span(field.hint, className="meaning")]
-        return html.Div([html.Label([*name, _box(field, value)]), _slider(field, value), error], **props)
+        spoken = {
+            "aria-label": f"Play {field.label} through its range",
+            "aria-pressed": "false",
+            "title": "Play",
+        }
+        play = [scripted("", "play", field.key, className="play", **spoken)] * field.key.startswith("param.")
+        return html.Div(
+            [html.Label([*name, _box(field, value)]), _slider(field, value), *play, error], **props
+        )
     props["title"] = field.hint or None
     if field.widget == "toggle":
         tick = dcc.Checklist(

@@ -99,8 +99,15 @@ class Dashboard:
         self.page.evaluate("view => trophic.replace(view)", view)
         self.settle()
 
+    def menu(self, title, entry):
+        self.page.locator("header summary", has_text=title).click()
+        self.page.get_by_role("button", name=entry).click()
+
     def field(self, key):
-        return self.page.locator(f'[data-field="{key}"]')
+        """A field under More is unfolded first."""
+        field = self.page.locator(f'[data-field="{key}"]')
+        field.evaluate("field => field.closest('details')?.setAttribute('open', '')")
+        return field
 
     def value(self, key):
         return float(self.field(key).locator("input[type=text]").input_value())

@@ -56,20 +56,18 @@ def phase_portrait(
     title: str = "",
 ) -> Figure:
     early, late, verdict = portrait.transient[:, pair], portrait.settled[:, pair], portrait.verdict
-    path = style.line(early.T, style.MUTED, "transient" * (len(early) > 1), 0.5, opacity=0.55)
-    traces = [
-        *extras,
-        path | {"mode": "lines+markers" if len(early) <= 60 else "lines", "marker": {"size": 4}},
-    ]
-    if verdict.period or verdict.kind == AttractorKind.EXTINCT:
+    few = len(early) <= 60
+    path = style.line(early.T, style.MUTED, "transient", 1.1 if few else 0.5, opacity=0.9 if few else 0.55)
+    traces = [*extras, path | {"mode": "lines+markers" if few else "lines", "marker": {"size": 5}}]
+    if len(late) and (verdict.period or verdict.kind == AttractorKind.EXTINCT):
         size = 17 if verdict.period <= 1 else 10 if verdict.period <= 32 else 6
         traces.append(
             style.markers(late.T, style.PURPLE if verdict.period <= 1 else style.INK, "attractor", size)
         )
-    elif verdict.kind not in ENDINGS:
+    elif len(late):
         name = "late steps" if verdict.kind == AttractorKind.UNDECIDED else "attractor"
         traces += [cloud(late, style.INK, *spans).trace(smooth=True), style.swatch(style.INK, name)]
-    else:
+    elif verdict.kind in ENDINGS:
         last = early[np.isfinite(early).all(axis=1)][-1:]
         if len(last) and (verdict.step or 0) <= len(early):
             traces.append(style.markers(last.T, style.PURPLE, "last state", 11, "square"))

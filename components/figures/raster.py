@@ -13,6 +13,8 @@ from PIL import Image, ImageColor
 from components.figures.style import Span, Trace, blend
 from engine.checks import Floats
 
+PNG_ADDRESS = "data:image/png;base64,"
+
 
 @dataclass(frozen=True)
 class Raster:
@@ -27,7 +29,7 @@ class Raster:
         dx, dy = (self.x[1] - self.x[0]) / self.shape[1], (self.y[1] - self.y[0]) / self.shape[0]
         return {
             "type": "image",
-            "source": "data:image/png;base64," + base64.b64encode(self.png).decode(),
+            "source": PNG_ADDRESS + base64.b64encode(self.png).decode(),
             **{"x0": self.x[0] + dx / 2, "dx": dx, "y0": self.y[0] + dy / 2, "dy": dy},
             "zsmooth": "fast" if smooth else False,
             "hoverinfo": "skip",

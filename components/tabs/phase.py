@@ -10,14 +10,16 @@ from dash.development.base_component import Component
 
 from components import analyses, cards, tables
 from components.cache import cached
+from components.figures import butterfly, style
 from components.figures.phase import Portrait, nullcline_traces, phase_portrait, time_series, window
 from components.figures.phase_overlays import Overlay, critical_overlay, cycle_overlay, manifold_overlay
-from components.figures.style import Figure, Span, Trace
+from components.figures.style import Figure, Span, Trace, round_span
 from components.figures.views import cobweb, in_space
 from components.form import Form
 from components.scene import Scene
 from components.tabs.variables import read_pair
-from engine.checks import whole
+from components.words import point_text
+from engine.checks import Floats, whole
 from engine.critical_curves import critical_curves
 from engine.cycles import MAX_PERIOD, Cycle, cycles
 from engine.errors import InputError
@@ -26,45 +28,51 @@ from engine.kernels.library import linearise
 from engine.manifolds import unstable_manifolds
 from engine.multipliers import FixedPointKind
 from engine.nullclines import Window, nullclines
+from engine.orbit import orbit
+
+_MOST_GENERATIONS = 5000
 
 
 @dataclass(frozen=True)
 class Settings:
     generations: int
-    nullclines: bool
-    period: int | None
-    manifolds: bool
-    critical: bool
-    zooms: tuple[Span | None, Span | None]
-    pair: tuple[int, int]
-    in_space: bool
+    step: int | None = None  # the generation up to which the orbit is built
+    butterfly: bool = False
+    in_space: bool = False
+    pair: tuple[int, int] = (0, 1)
+    nullclines: bool = False
+    period: int | None = None
+    manifolds: bool = False
+    critical: bool = False
+    zooms: tuple[Span | None, Span | None] = (None, None)
 
 
 def settings(form: Form, scene: Scene) -> Settings:
-    planar, generations = len(scene.start) == 2, form.count("phase.generations", "Generations", 100, 1, 5000)
-    in_space = len(scene.start) > 2 and form.toggle("phase.space", "3-D view", len(scene.start) == 3)
-    if in_space:
-        return Settings(generations, False, None, False, False, (None, None), (0, 1), True)
+    planar, generations = (
+        len(scene.start) == 2,
+        form.count("phase.generations", "Generations", 100, 1, _MOST_GENERATIONS),
+    )
+    step = form.count("phase.step", "The step", 0, 0, _MOST_GENERATIONS, "hidden") or None
+    form.button("Step", (), "Build the orbit one generation at a time", {"phase.step": "++"})
+    form.button("Whole orbit", ("phase.step",))
+    twin = form.toggle("phase.butterfly", "Butterfly", hint="Add a second start, a millionth away")
+    if len(scene.start) > 2 and form.toggle("phase.space", "3-D view", len(scene.start) == 3):
+        return Settings(generations, step, twin, in_space=True)
     pair = read_pair(form, scene)
-    chosen = Settings(
-        generations,
-        planar
-        and form.toggle("phase.nullclines", "Nullclines", True, hint="Where one species does not change"),
-        _period(form),
-        planar
-        and form.toggle(
-            "phase.manifolds", "Unstable manifolds", hint="The curves along which orbits leave saddles"
-        ),
-        planar
-        and form.toggle(
-            "phase.critical", "Critical curves", hint="Where det J = 0, and the first images of that"
-        ),
-        (form.zoom("phase.zoom.x"), form.zoom("phase.zoom.y" if pair[1] else "phase.zoom.x")),
-        pair,
-        False,
+    nullclines = planar and form.toggle(
+        "phase.nullclines", "Nullclines", True, hint="Where one species does not change"
     )
     form.button("Reset zoom", ("phase.zoom",))
-    return chosen
+    zooms = form.zoom("phase.zoom.x"), form.zoom("phase.zoom.y" if pair[1] else "phase.zoom.x")
+    with form.section("more"):
+        period = _period(form)
+        manifolds = planar and form.toggle(
+            "phase.manifolds", "Unstable manifolds", hint="The curves along which orbits leave saddles"
+        )
+        critical = planar and form.toggle(
+            "phase.critical", "Critical curves", hint="Where det J = 0, and the first images of that"
+        )
+    return Settings(generations, step, twin, False, pair, nullclines, period, manifolds, critical, zooms)
 
 
 def _period(form: Form) -> int | None:
@@ -78,21 +86,26 @@ def _period(form: Form) -> int | None:
 
 
 def draw(scene: Scene, settings: Settings) -> list[Component]:
-    model, portrait = scene.model, analyses.portrait(scene, settings.generations)
-    series = cards.graph(
-        "series",
-        "Time series",
-        time_series(model, portrait.transient),
-        partial(tables.of_orbit, model, portrait.transient),
+    model, whole_orbit = (
+        scene.model,
+        analyses.portrait(scene, max(settings.generations, (settings.step or 0) + 1)),
     )
+    portrait = whole_orbit
+    if settings.step:
+        portrait = replace(
+            portrait, transient=portrait.transient[: settings.step + 1], settled=portrait.settled[:0]
+        )
+    series, marks = _series(scene, settings, whole_orbit.transient, len(portrait.transient))
     if settings.in_space:
         return [
             cards.graph(
                 "space", "Phase portrait", in_space(model, portrait), portrait_columns(scene, portrait)
             ),
-            series,
+            *series,
         ]
-    x, y = (zoom or window(model, portrait, i) for i, zoom in zip(settings.pair, settings.zooms, strict=True))
+    x, y = (
+        zoom or window(model, whole_orbit, i) for i, zoom in zip(settings.pair, settings.zooms, strict=True)
+    )
     extras = nullcline_traces(model, nullclines(model, scene.values, (x, y))) if settings.nullclines else []
     wanted = settings.period or settings.manifolds or settings.critical
     overlays = _overlays(scene, settings, portrait, (x, y)) if scene.stage else []
@@ -102,7 +115,7 @@ def draw(scene: Scene, settings: Settings) -> list[Component]:
     )
     letters = "xy"[: len(scene.start)]
     # Cycles lie on the attractor, which would hide them if they were drawn first.
-    figure["data"] += [trace for trace in traces if trace["mode"] == "markers"]
+    figure["data"] += [trace for trace in traces if trace["mode"] == "markers"] + marks
     drawn = [
         cards.graph(
             "portrait",
@@ -116,10 +129,37 @@ def draw(scene: Scene, settings: Settings) -> list[Component]:
             floor=0 if model.populations else None,
             zoom={f"{letter}axis": f"phase.zoom.{letter}" for letter in letters},
         ),
-        series,
+        *series,
         *([_caption(overlays)] if wanted else []),
     ]
     return cards.Unfinished(drawn, "Searching…") if wanted and not overlays else drawn
+
+
+def _series(
+    scene: Scene, settings: Settings, states: Floats, shown: int
+) -> tuple[list[Component], list[Trace]]:
+    """The cards beside the portrait, and marks for the latest states in it. The axes are those of all `states`."""
+    model, spans = scene.model, [round_span(values, scene.model.populations) for values in states.T]
+    title = f"Generation {shown - 1}: {point_text(states[shown - 1])}" if settings.step else "Time series"
+    figure, more = time_series(model, states[:shown], title, spans), []
+    marks = (
+        [butterfly.last_state(states[:shown, settings.pair], style.VERMILION, "now")]
+        if settings.step or settings.butterfly
+        else []
+    )
+    if settings.step:
+        figure["layout"]["xaxis"]["range"] = [0, 20 * (shown // 20 + 1)]
+    if settings.butterfly:
+        twin = orbit(
+            model, scene.params, [scene.start[0] + butterfly.NUDGE, *scene.start[1:]], steps=shown
+        ).states
+        figure["data"] += butterfly.second_series(twin)
+        marks.append(butterfly.last_state(twin[:, settings.pair], style.SKY, "second start, now"))
+        more.append(cards.graph("distance", "Distance", butterfly.distance_plot(states[:shown], twin)))
+    return [
+        cards.graph("series", "Time series", figure, partial(tables.of_orbit, model, states[:shown])),
+        *more,
+    ], marks
 
 
 def portrait_columns(scene: Scene, portrait: Portrait) -> Callable[[], tables.Columns]:

@@ -38,9 +38,8 @@ def visit(dashboard, address):
 
 
 def download(dashboard, name, path):
-    dashboard.page.get_by_text("Share", exact=True).click()
     with dashboard.page.expect_download(timeout=180_000) as started:
-        dashboard.page.get_by_role("button", name=name).click()
+        dashboard.menu("Share", name)
     started.value.save_as(path)
     return path
 
@@ -131,8 +130,7 @@ def test_figures_download_with_their_parameters(dashboard, tmp_path):
     )
     assert rows[:2] == ["step,H,P", "0,0.35,1.5"]
     dashboard.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
-    dashboard.page.get_by_text("Share", exact=True).click()
-    dashboard.page.get_by_role("button", name="Copy as Python").click()
+    dashboard.menu("Share", "Copy as Python")
     dashboard.page.wait_for_selector("#status:has-text('clipboard')")
     assert "trophic.load('ricker-allee')" in dashboard.page.evaluate("navigator.clipboard.readText()")
 

@@ -9,6 +9,14 @@
       if (control.id) control.setAttribute("aria-describedby", field.querySelector(".dash-dropdown-value").id);
       control.removeAttribute("aria-labelledby");
     }
+    // Dash gives a menu's tab stop to an input that screen readers cannot see, and calls a tick box's label an option.
+    for (const stop of document.querySelectorAll(".dash-dropdown-focus-target:not([hidden])")) {
+      stop.hidden = true;
+      stop.closest(".field").querySelector("button.dash-dropdown").tabIndex = 0;
+    }
+    for (const part of document.querySelectorAll(":is(.dash-checklist, .dash-radioitems)[role], :is(.dash-checklist, .dash-radioitems) label[aria-selected]")) {
+      ["role", "aria-selected"].forEach((attribute) => part.removeAttribute(attribute));
+    }
     for (const card of document.querySelectorAll(".card.graph:not([role])")) {
       card.setAttribute("role", "figure");
       card.setAttribute("aria-label", trophic.graphTitle(JSON.parse(card.id).graph));
@@ -21,7 +29,7 @@
     if (planned || trophic.moving) return;
     planned = true;
     setTimeout(() => ((planned = false), name()), 30);
-  }).observe(document.documentElement, { childList: true, subtree: true });
+  }).observe(document.documentElement, { childList: true, subtree: true, attributeFilter: ["aria-selected"] });
 
   document.addEventListener("keydown", (event) => {
     if (event.key === "Escape") {

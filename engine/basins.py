@@ -16,7 +16,7 @@ from engine.models.model import Model, Params, Start, parameter_values, start_va
 
 # Discarded steps of each round. A start that one round cannot place runs again in the next.
 ROUNDS = (600, 3000, 15_000, 60_000)
-_COUNTED = 256
+_COUNTED, _SAMPLE = 256, 32
 _MOST_CELLS_AT_ONCE = 1 << 18
 
 
@@ -62,7 +62,7 @@ def basins(
         block, budget = len(pending), MAX_WORK * len(pending) / grid.size
         for turn, transient in enumerate(ROUNDS):
             budget -= len(pending) * (transient + _COUNTED)
-            if not len(pending) or (turn and budget < 0):
+            if not len(pending) or (turn and (budget < 0 or not _worth_longer_runs(grid, census, pending))):
                 break
 
             def report(share: float, first: int = first, block: int = block, turn: int = turn) -> None:
@@ -88,6 +88,14 @@ def basins(
         [entry.states for entry in kept],
         counts[order][: len(kept)] / grid.size,
     )
+
+
+def _worth_longer_runs(grid: Grid, census: Census, pending: Cells) -> bool:
+    """Not if even the longest run places next to none of a sample, as with ever-growing oscillations."""
+    if len(pending) <= 8 * _SAMPLE:
+        return True
+    sample = np.sort(np.random.default_rng(0).choice(pending, _SAMPLE, replace=False))
+    return bool((census.place(sample, _judged(grid, sample, ROUNDS[-1], None, None))[0] >= 0).sum() > 1)
 
 
 def _judged(grid: Grid, cells: Cells, transient: int, client: Any, progress: Progress) -> Verdicts:

@@ -38,7 +38,8 @@ class Placement:
         """
         from scipy.linalg import matrix_balance, null_space  # slow to import
 
-        balanced, scaling = matrix_balance(self.jacobian, permute=False)
+        with np.errstate(invalid="ignore"):  # SciPy casts the factors to integers that it does not use
+            balanced, scaling = matrix_balance(self.jacobian, permute=False)
         basis: list[Floats] = []
         vector, size = self.push / np.diag(scaling), 0.0
         for _ in self.push:

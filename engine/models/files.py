@@ -12,8 +12,9 @@ from typing import Any
 from engine.checks import finite, interval
 from engine.errors import InputError, unknown_name
 from engine.models.entries import allow, get, read_over, read_params
-from engine.models.model import Model, Scenario, parse, start_values
+from engine.models.model import Model, Scenario, from_reading, parse, start_values
 from engine.models.paper_entries import read_claims, read_gallery
+from engine.models.parser import read
 from engine.models.quantity import Quantity, range_around
 
 FORMAT_VERSION = 1
@@ -126,7 +127,7 @@ def _from_table(table: dict[str, Any]) -> Model:
     allow(table, _MODEL_KEYS, "key")
     text, populations = get(table, "equations", ""), get(table, "populations", False)
     try:
-        model = parse(text, populations, declared=get(table, "parameters", dict[str, Any]()))
+        model = from_reading(read(text, None, get(table, "parameters", dict[str, Any]())), populations)
     except InputError as error:
         if error.field == "discretise":  # no choice of the caller's would help
             raise InputError("A TOML file holds a map. Load differential equations as plain text.") from None

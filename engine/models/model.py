@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, TypeAlias
@@ -97,16 +97,17 @@ class Model:
         return tuple(f"{{{name_latex(name)}}}' = {to_latex(equation)}" for name, equation in sides)
 
 
-def parse(
-    text: str, populations: bool = False, *, discretise: str | None = None, declared: Collection[str] = ()
-) -> Model:
+def parse(text: str, populations: bool = False, *, discretise: str | None = None) -> Model:
     """Make a model from lines such as `x' = r*x*(1 - x)`, typed or copied from a paper.
 
     A line such as `r = 3.5` gives a parameter its default, or a variable its start. With
     `populations=True` a negative state ends the orbit, and species can die out. Differential equations
-    need `discretise="euler"` or `"piecewise"`. A `declared` name is never read as a product or a constant.
+    need `discretise="euler"` or `"piecewise"`.
     """
-    reading = parser.read(text, discretise, declared)
+    return from_reading(parser.read(text, discretise), populations)
+
+
+def from_reading(reading: parser.Reading, populations: bool) -> Model:
     quantities = reading.quantities
     return Model(
         tuple(reading.equations.values()),

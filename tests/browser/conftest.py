@@ -25,6 +25,7 @@ def shared_page(browser, server):
 def dashboard(shared_page):
     """The first screen. Loading the page takes seconds, so one page is put back to it for each test."""
     shared_page.page.mouse.up()
+    shared_page.page.keyboard.press("Escape")
     shared_page.show({"tab": "phase"})
     yield shared_page
     problems, shared_page.problems[:] = list(shared_page.problems), []

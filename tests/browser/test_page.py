@@ -6,7 +6,8 @@ import pytest
 from PIL import Image
 
 from components.tabs import TABS
-from engine.models.files import built_in, built_in_names
+from engine.models.files import built_in
+from tests.test_claims import PAPERS
 
 COARSE = {"chart.cells": "144", "chart.curves": False, "basins.cells": "120"}
 PICTURE = "plot => plot.data.find(trace => trace.type === 'image').source"
@@ -19,7 +20,8 @@ def test_the_first_screen_shows_a_strange_attractor_and_typeset_equations(dashbo
     assert dashboard.page.evaluate("document.documentElement.scrollHeight") == 768
 
 
-@pytest.mark.parametrize("name", built_in_names())
+# The other classics add no new layout; tests/components draws them all on every tab.
+@pytest.mark.parametrize("name", [*PAPERS, "logistic", "lpa-beetle"])
 def test_every_model_draws_on_every_tab(dashboard, name):
     model = built_in(name)
     dashboard.choose("model", model.title)

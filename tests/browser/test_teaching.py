@@ -54,9 +54,22 @@ def test_a_lesson_and_the_tabs_work_by_keyboard(dashboard):
     page.get_by_role("slider", name="α Allee severity").press("ArrowRight")
     dashboard.settle()
     assert dashboard.value("param.alpha") == 0.501
+    page.get_by_role("tab", selected=True).focus()
+    for key in ("Tab", "Tab", "Enter"):
+        page.keyboard.press(key)
+    page.get_by_role("option", name="Neimark-Sacker", exact=True).wait_for(timeout=5000)
+    page.keyboard.press("ArrowDown")
+    page.keyboard.press("Enter")
+    dashboard.settle()
+    assert "scenario=Control" in page.url
+    dashboard.open_tab("Phase portrait")
     page.get_by_role("tab", selected=True).press("ArrowRight")
     dashboard.settle()
     assert page.get_by_role("tab", selected=True).inner_text() == "Bifurcation diagram"
+    dashboard.open_tab("Phase portrait")
+    page.get_by_role("checkbox", name="Butterfly").press("Space")
+    dashboard.settle()
+    assert "phase.butterfly=true" in page.url
 
 
 def test_no_serious_accessibility_finding(dashboard):

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from dash import Dash
 
-from components import cache, page, routes
+from components import cache, page, refusals, routes, transfer
 
 
 def create_app() -> Dash:
@@ -24,6 +24,8 @@ def create_app() -> Dash:
     page.connect(app)
     cache.attach(app.server)
     routes.attach(app.server)
+    refusals.attach(app)
+    transfer.attach(app)
     return app
 
 

@@ -12,16 +12,18 @@ from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
-from flask import Flask, has_app_context
+from flask import Flask, current_app, has_app_context
 from flask_caching import Cache
-from flask_caching.backends.base import BaseCache
 
 import engine
+from components.cache_stores import Stores
+from components.turns import turn_to_compute
 from engine.errors import InputError
 from engine.models.model import Model
-from engine.storage import cache_directory, read_sealed, source_digest, trim, write_sealed
+from engine.storage import cache_directory, source_digest
 
 DEFAULT_MEGABYTES = 256
+_LOCKS = "TROPHIC_LOCK_FOLDER"
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -33,8 +35,14 @@ def attach(server: Flask) -> None:
     setting = os.environ.get("TROPHIC_CACHE_MB", str(DEFAULT_MEGABYTES))
     if not setting.isdecimal():
         raise InputError(f"TROPHIC_CACHE_MB must be a whole number of megabytes, not '{setting}'.")
-    options = {"folder": cache_directory() / "results", "max_bytes": int(setting) * 1_000_000}
-    _cache.init_app(server, {"CACHE_TYPE": f"{__name__}.BoundedFiles", "CACHE_OPTIONS": options})
+    options = {
+        "folder": cache_directory() / "results",
+        "max_bytes": int(setting) * 1_000_000,
+        "redis_url": os.environ.get("TROPHIC_REDIS_URL"),
+    }
+    # Without a cache, there is nothing to gain from waiting for another worker's result.
+    server.config[_LOCKS] = cache_directory() / "computing" if int(setting) else None
+    _cache.init_app(server, {"CACHE_TYPE": f"{Stores.__module__}.Stores", "CACHE_OPTIONS": options})
 
 
 @contextmanager
@@ -53,11 +61,13 @@ def cached(
     if not has_app_context():
         return function(*args, **kwargs)
     key = cache_key(function, *args, **kwargs)
-    if (stored := _cache.get(key)) is not None:
-        return pickle.loads(stored)
-    result = function(*args, **kwargs)
-    _cache.set(key, pickle.dumps(result, protocol=5))
-    return result
+    if (stored := _cache.get(key)) is None:
+        with turn_to_compute(current_app.config.get(_LOCKS), key):
+            if (stored := _cache.get(key)) is None:  # or whoever had the turn before has stored it
+                result = function(*args, **kwargs)
+                _cache.set(key, pickle.dumps(result, protocol=5))
+                return result
+    return pickle.loads(stored)
 
 
 def if_cached(
@@ -100,33 +110,3 @@ def _exact(value: Any) -> object:
 def _code_version() -> tuple[str, ...]:
     source = source_digest(Path(engine.__file__).parent, Path(__file__).parent)
     return source, *(version(library) for library in ("numpy", "numba", "scipy"))
-
-
-class BoundedFiles(BaseCache):
-    """A backend for bytes: one checksummed file per key, shared by the workers, the oldest dropped first."""
-
-    def __init__(self, folder: Path, max_bytes: int) -> None:
-        super().__init__()
-        self._folder, self._max_bytes = folder, max_bytes
-        # Listing the folder on every write would be slow, so each worker may write this much between looks.
-        self._slack = max_bytes // 32
-        self._allowance = 0
-
-    @classmethod
-    def factory(
-        cls, app: Flask, config: dict[str, Any], args: list[Any], kwargs: dict[str, Any]
-    ) -> "BoundedFiles":
-        return cls(kwargs["folder"], kwargs["max_bytes"])
-
-    def get(self, key: str) -> bytes | None:
-        return read_sealed(self._folder / key)
-
-    def set(self, key: str, value: bytes, timeout: Any = None) -> bool:
-        size = len(value) + 64
-        if size > self._max_bytes // 4:
-            return False
-        self._allowance -= size
-        if self._allowance < 0:
-            trim(self._folder, self._max_bytes * 3 // 4 - size)
-            self._allowance = self._slack
-        return write_sealed(self._folder / key, value)

@@ -1,7 +1,6 @@
 """The model editor: a text box, a live preview of how the text is read, and an upload."""
 
 import base64
-import binascii
 from typing import Any
 
 from dash import ClientsideFunction, Dash, Input, Output, State, dcc, html, no_update
@@ -15,6 +14,7 @@ from engine.models.files import decode
 from engine.models.model import Model
 
 MAX_UPLOAD_BYTES = 100_000
+_WRONG_SIZE = f"The file must hold from 1 to {MAX_UPLOAD_BYTES:,} bytes of text."
 _EXAMPLE = "x' = r x (1 - x) - x y\ny' = c x y\n\nr = 3.4 in [1, 4]  # prey growth\nc = 3.5"
 _HELP = (
     "Paste one to four equations as you have them: x' = …, x_{n+1} = …, LaTeX from a paper, or dx/dt = …. "
@@ -89,6 +89,15 @@ def connect(app: Dash) -> None:
         Input("editor-upload", "contents"),
         prevent_initial_call=True,
     )(upload)
+    # A file beyond the limit on requests never reaches `upload`, so the browser says why.
+    app.clientside_callback(
+        f"""contents => {{
+            if (contents?.length > {MAX_UPLOAD_BYTES * 3 // 2})
+                dash_clientside.set_props("editor-message", {{children: "{_WRONG_SIZE}"}});
+        }}""",
+        Input("editor-upload", "contents"),
+        prevent_initial_call=True,
+    )
     app.clientside_callback(
         ClientsideFunction("trophic", "useModel"),
         Input("editor-use", "n_clicks"),
@@ -126,10 +135,13 @@ def preview(
 def upload(contents: Any) -> tuple[Any, str, None]:
     try:
         content = base64.b64decode(str(contents).partition(",")[2], validate=True)
+    except ValueError:
+        return no_update, "The file did not arrive whole. Open it again.", None
+    try:
         if not 0 < len(content) <= MAX_UPLOAD_BYTES:
-            raise InputError(f"The file must hold from 1 to {MAX_UPLOAD_BYTES:,} bytes of text.")
+            raise InputError(_WRONG_SIZE)
         return decode(content), "", None
-    except (InputError, binascii.Error) as error:
+    except InputError as error:
         return no_update, str(error), None
 
 

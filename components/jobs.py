@@ -3,13 +3,15 @@
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from concurrent.futures import Future, wait
 from dataclasses import dataclass, field
 
+from components.lanes import QUICK, Lane
 from engine.kernels.activity import is_compiling
 
 _PATIENCE_SECONDS = 0.8
-_THREADS = 8
+_POLL_SECONDS = 0.05
+_LONGEST_PAUSE_SECONDS = 1  # a paused job may hold a result that the others are waiting for
 
 _current = threading.local()
 
@@ -18,18 +20,29 @@ class AbandonedError(Exception):
     """Nobody is waiting for this work any more."""
 
 
-@dataclass
+class BusyError(Exception):
+    """The lane is full. The asker should come back later."""
+
+
+@dataclass(eq=False)
 class _Job:
-    future: Future[bytes] = field(init=False)
+    key: bytes
+    lane: Lane
+    work: Callable[[], bytes]
+    may_go_on: threading.Event | None
+    future: Future[bytes] = field(default_factory=Future)
+    started: float | None = None
     waiters: int = 0
     abandoned: bool = False
 
 
 def checkpoint() -> Callable[[float], None]:
-    """A `progress` callback for long work, which stops it once its job is abandoned."""
+    """A `progress` callback for long work, which pauses it for sliders and stops it once it is abandoned."""
     job: _Job | None = getattr(_current, "job", None)
 
     def check(_: float) -> None:
+        if job and job.may_go_on:
+            job.may_go_on.wait(_LONGEST_PAUSE_SECONDS)
         if job and job.abandoned:
             raise AbandonedError
 
@@ -37,41 +50,71 @@ def checkpoint() -> Callable[[float], None]:
 
 
 class Jobs:
-    """Identical requests in flight share one job."""
+    """Identical requests in flight share one job, and jobs start in the order of their arrival in each lane."""
 
     def __init__(self) -> None:
-        self._pool = ThreadPoolExecutor(_THREADS, "job")
-        self._running: dict[bytes, _Job] = {}
-        self._lock = threading.RLock()
+        self._jobs: list[_Job] = []
+        self._lock = threading.Lock()
+        self._calm = threading.Event()  # set while no first picture is queued or freshly started
 
-    def result(self, key: bytes, work: Callable[[], bytes], has_left: Callable[[], bool]) -> bytes | None:
+    def result(
+        self, key: bytes, work: Callable[[], bytes], has_left: Callable[[], bool], lane: Lane = QUICK
+    ) -> bytes | None:
         """The result of `work`; or None if the asker has left, or should ask again after a compilation."""
-        job, deadline, left = self._join(key, work), time.monotonic() + _PATIENCE_SECONDS, False
+        job, began, left = self._join(key, work, lane), time.monotonic(), False
         try:
-            while not wait([job.future], timeout=0.05).done:
-                if (left := has_left()) or (time.monotonic() > deadline and is_compiling()):
+            while not wait([job.future], timeout=_POLL_SECONDS).done:
+                waited = time.monotonic() - began
+                if (left := has_left()) or (waited > _PATIENCE_SECONDS and is_compiling()):
                     return None
+                if job.started is None and waited > lane.longest_wait:
+                    raise BusyError
+                with self._lock:  # a running job may have gone into overtime
+                    self._schedule()
             return job.future.result()
         finally:
             with self._lock:
                 job.waiters -= 1
                 job.abandoned = left and not job.waiters
+                if job.started is None and not job.waiters:
+                    self._jobs.remove(job)
+                    self._schedule()
 
-    def _join(self, key: bytes, work: Callable[[], bytes]) -> _Job:
+    def _join(self, key: bytes, work: Callable[[], bytes], lane: Lane) -> _Job:
         with self._lock:
-            job = self._running.get(key)
-            if job is None or job.abandoned:
-                job = self._running[key] = _Job()
-                job.future = self._pool.submit(self._run, key, job, work)
+            if sum(job.waiters for job in self._jobs if job.lane is lane) >= lane.places:
+                raise BusyError
+            job = next((job for job in self._jobs if job.key == key and not job.abandoned), None)
+            if job is None:
+                self._jobs.append(job := _Job(key, lane, work, self._calm if lane.gives_way else None))
             job.waiters += 1
+            self._schedule()
             return job
 
-    def _run(self, key: bytes, job: _Job, work: Callable[[], bytes]) -> bytes:
+    def _schedule(self) -> None:
+        """Call it with the lock held."""
+        if all(job.lane.gives_way or job.lane.in_overtime(job.started) for job in self._jobs):
+            self._calm.set()
+        else:
+            self._calm.clear()
+        for lane in {job.lane for job in self._jobs if job.started is None}:
+            if self._calm.is_set() or not lane.gives_way:
+                self._start_next(lane)
+
+    def _start_next(self, lane: Lane) -> None:
+        jobs = [job for job in self._jobs if job.lane is lane]
+        first = next((job for job in jobs if job.started is None), None)
+        if first and lane.has_room([job.started for job in jobs if job.started is not None]):
+            first.started = time.monotonic()
+            threading.Thread(target=self._run, args=(first,), name="job", daemon=True).start()
+
+    def _run(self, job: _Job) -> None:
         _current.job = job
         try:
-            checkpoint()(0)
-            return work()
+            job.future.set_result(job.work())
+        except Exception as error:
+            job.future.set_exception(error)
         finally:
             with self._lock:
-                if self._running.get(key) is job:
-                    del self._running[key]
+                self._jobs.remove(job)
+                self._schedule()

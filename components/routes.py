@@ -11,30 +11,31 @@ from typing import Any
 import orjson
 from flask import Flask, Response, request
 
+from components import lanes
 from components.encoding import encoded
 from components.exports import export
-from components.jobs import Jobs
+from components.jobs import BusyError, Jobs
+from components.refusals import FORGED, refusal
 from components.reply import Request, reply
 from engine.errors import InputError
 
-MAX_REQUEST_BYTES = 200_000
 _COMPILING = {
     "waiting": "Compiling. A new model takes a few seconds; the very first start takes about a minute."
 }
+_BUSY = "The server is busy. Trying again…"
 _MAX_FIELDS = 300
 _PIXELS = range(400, 1801, 200)
 
 
 def attach(server: Flask) -> None:
     jobs = Jobs()
-    server.config["MAX_CONTENT_LENGTH"] = MAX_REQUEST_BYTES
 
     @server.post("/_trophic/<any(view, file):route>")
     def answer(route: str) -> Response:
         body = request.get_data()
         asked = _read(body)
         if asked is None:
-            return _json({"failure": "The request is not one that this page sends. Reload the page."}, 400)
+            return refusal(FORGED, 400)
 
         def work() -> bytes:
             with server.app_context():
@@ -42,8 +43,12 @@ def attach(server: Flask) -> None:
                     reply(asked) if route == "view" else export(asked, str(orjson.loads(body).get("what")))
                 )
 
+        lane = _lane(route, asked)
         try:
-            result = jobs.result(route.encode() + body, work, partial(_has_left, request.environ))
+            result = jobs.result(route.encode() + body, work, partial(_has_left, request.environ), lane)
+        except BusyError:
+            # Not 503: this is an ordinary answer, which a browser should not log nor a proxy replace.
+            return _json({"waiting": _BUSY, "retry": lane.retry_ms})
         except InputError as error:
             return _json({"failure": str(error)})
         except Exception:
@@ -52,6 +57,12 @@ def attach(server: Flask) -> None:
                 {"failure": "Trophic could not draw this view. The server's log has the details."}, 500
             )
         return _json(_COMPILING if result is None else result)
+
+
+def _lane(route: str, asked: Request) -> lanes.Lane:
+    if route == "file" or asked.stage:
+        return lanes.LONG
+    return lanes.CUSTOM if "text" in asked.view else lanes.QUICK
 
 
 def _has_left(environ: dict[str, Any]) -> bool:
@@ -89,6 +100,6 @@ def _read(body: bytes) -> Request | None:
     return None
 
 
-def _json(content: dict[str, str] | bytes, status: int = 200) -> Response:
+def _json(content: dict[str, Any] | bytes, status: int = 200) -> Response:
     body = content if isinstance(content, bytes) else encoded(content)
     return Response(body, status, {"Cache-Control": "no-store"}, mimetype="application/json")

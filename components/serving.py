@@ -1,28 +1,34 @@
-"""Serves the application with gunicorn."""
+"""Serves the application with gunicorn, or with waitress where gunicorn cannot run."""
 
 import ctypes
 import platform
-import socket
+import sys
 import threading
 from typing import Any
 
 from flask import Flask
 
+from components.addresses import check_address, greeting, with_port
 from components.application import create_app
+from components.lanes import SERVER_THREADS
+from components.refusals import MAX_REQUEST_BYTES
 from components.reply import Request, reply
-from engine.errors import InputError
 from engine.kernels.threads import thread_count
 
-_THREADS_PER_WORKER = 16
+_CONNECTIONS = 500  # of waitress; select() on Windows takes 512
 
 
 def serve(host: str, port: int, workers: int | None = None) -> None:
     _reuse_freed_memory()
+    # A slider's request gives up the GIL at every kernel and large array, and by default waits 5 ms to get it back.
+    sys.setswitchinterval(0.0005)
     server = create_app().server
-    address = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
-    _check_address(host, port)
-    print(f"Trophic is at http://{address}  (Ctrl+C stops it)", flush=True)
-    _gunicorn(server, address, workers or min(thread_count(), 4))
+    check_address(host, port)
+    print(greeting(host, port), flush=True)
+    if _gunicorn_runs():
+        _gunicorn(server, with_port(host, port), workers or min(thread_count(), 4))
+    else:
+        _waitress(server, with_port(host, port))
 
 
 def _reuse_freed_memory() -> None:
@@ -38,16 +44,6 @@ def _reuse_freed_memory() -> None:
             ctypes.CDLL(None).mallopt(option, value)
 
 
-def _check_address(host: str, port: int) -> None:
-    try:
-        socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET).close()
-    except OSError as error:
-        cause = str(error.strerror).split(" (")[0]
-        raise InputError(
-            f"Cannot listen on {host}, port {port}: {cause}. Try another --port or --host."
-        ) from None
-
-
 def _warm_up(server: Flask) -> None:
     """Load the first screen's kernels while the visitor is still opening the browser."""
 
@@ -58,6 +54,30 @@ def _warm_up(server: Flask) -> None:
     threading.Thread(target=draw, daemon=True).start()
 
 
+def _gunicorn_runs() -> bool:
+    try:
+        import gunicorn.app.base  # noqa: F401
+    except ImportError:  # on Windows it is missing, or fcntl is
+        return False
+    return True
+
+
+def _waitress(server: Flask, address: str) -> None:
+    """One process, whatever `--workers` says."""
+    import waitress
+
+    _warm_up(server)
+    waitress.serve(
+        server,
+        listen=address,
+        threads=SERVER_THREADS,
+        connection_limit=_CONNECTIONS,
+        channel_request_lookahead=1,  # or it would not notice that a browser has left
+        # It reads a whole body before the application can refuse it in its own words.
+        max_request_body_size=10 * MAX_REQUEST_BYTES,
+    )
+
+
 def _gunicorn(server: Flask, address: str, workers: int) -> None:
     from gunicorn.app.base import BaseApplication
 
@@ -65,7 +85,7 @@ def _gunicorn(server: Flask, address: str, workers: int) -> None:
         "bind": address,
         "workers": workers,
         "worker_class": "gthread",
-        "threads": _THREADS_PER_WORKER,
+        "threads": SERVER_THREADS,
         "keepalive": 30,
         "timeout": 120,
         "graceful_timeout": 2,

@@ -13,3 +13,7 @@ apt_install() {
 if [ -z "${TROPHIC_CHROMIUM:-}" ] && ! has chromium && ! has chromium-browser && ! has google-chrome; then
     apt_install chromium || "$1" -m playwright install chromium
 fi
+
+for tool in redis-server git; do
+    has "$tool" || apt_install "$tool" || { echo "The tests need $tool. Install it and try again." >&2; exit 1; }
+done

@@ -1,18 +1,16 @@
-import json
 import socket
 import subprocess
 import sys
-import time
 import urllib.request
+from types import SimpleNamespace
 
 import pytest
+from click.testing import CliRunner
 
+from components import serving
+from tests.asking import ask, picture
 from tests.harness import ROOT, SERVE, Server
-
-
-def ask(server, view):
-    body = json.dumps({"view": view, "shapes": {}, "lastTab": "", "width": 400}).encode()
-    return json.load(urllib.request.urlopen(f"{server.url}/_trophic/view", body, timeout=120))
+from trophic._cli.server import serve
 
 
 @pytest.mark.parametrize(
@@ -24,10 +22,49 @@ def ask(server, view):
 )
 def test_every_way_to_start_serves_pictures(command):
     with Server((sys.executable, *command)) as server:
-        deadline = time.monotonic() + 180
-        while "waiting" in (answer := ask(server, {})) and time.monotonic() < deadline:
-            pass
-        assert len(answer["cards"]) == 2
+        assert len(picture(server, {})["cards"]) == 2
+
+
+def test_waitress_serves_where_gunicorn_cannot_run():
+    code = "import sys; sys.modules['gunicorn'] = None; from trophic._cli import main; main()"
+    with Server((sys.executable, "-c", code, "serve", "--port", "{port}")) as server:
+        assert urllib.request.urlopen(server.url).headers["Server"] == "waitress"
+        assert len(picture(server, {})["cards"]) == 2
+
+
+@pytest.fixture
+def started(monkeypatch):
+    """Runs `trophic serve` on made-up interfaces, with no socket. Returns the address bound and the output."""
+    interfaces = {"lo": "127.0.0.1", "wifi": "192.0.2.7", "unplugged": "192.0.2.8", "no-lease": "169.254.1.1"}
+    entries = {name: [SimpleNamespace(family=socket.AF_INET, address=ip)] for name, ip in interfaces.items()}
+    monkeypatch.setattr("psutil.net_if_addrs", lambda: entries)
+    monkeypatch.setattr(
+        "psutil.net_if_stats", lambda: {name: SimpleNamespace(isup=name != "unplugged") for name in entries}
+    )
+    bound = []
+    monkeypatch.setattr(serving, "_gunicorn", lambda server, address, workers: bound.append(address))
+    monkeypatch.setattr(serving, "check_address", lambda *_: None)
+    monkeypatch.setattr(serving, "_reuse_freed_memory", lambda: None)
+    monkeypatch.setattr(sys, "setswitchinterval", lambda _: None)
+
+    def start(*flags):
+        output = CliRunner().invoke(serve, flags, env={"TROPHIC_HOST": None, "TROPHIC_PORT": None}).output
+        return bound.pop(), output.splitlines()
+
+    return start
+
+
+def test_the_server_listens_on_loopback_unless_told_otherwise(started):
+    assert started() == ("127.0.0.1:8050", ["Trophic is at http://127.0.0.1:8050  (Ctrl+C stops it)"])
+
+
+def test_listening_everywhere_prints_the_address_for_students(started, monkeypatch):
+    bound, (own, students) = started("--host", "0.0.0.0")
+    assert bound == "0.0.0.0:8050"
+    assert "http://127.0.0.1:8050" in own
+    assert students == "Students on the same network open http://192.0.2.7:8050  (wifi)"
+    monkeypatch.setattr("psutil.net_if_addrs", dict)
+    assert "no network" in started("--host", "0.0.0.0")[1][1]
 
 
 def test_the_page_is_told_while_kernels_compile(tmp_path):

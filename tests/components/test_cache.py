@@ -1,3 +1,6 @@
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 from flask import Flask
@@ -80,3 +83,24 @@ def test_a_full_disk_costs_only_a_recomputation(folder, monkeypatch):
     monkeypatch.setattr("os.replace", refuse)
     assert [len(cached(zeros, 4)) for _ in range(2)] == calls == [4, 4]
     assert list(folder.iterdir()) == []
+
+
+def test_workers_that_ask_at_once_compute_once(folder, monkeypatch):
+    computing, waiting = threading.Event(), threading.Event()
+    monkeypatch.setattr("components.turns.checkpoint", lambda: lambda _: waiting.set())
+
+    def slow():
+        calls.append(1)
+        computing.set()
+        waiting.wait(20)
+        return "answer"
+
+    def ask():
+        with worker():
+            return cached(slow)
+
+    with ThreadPoolExecutor(1) as pool:
+        first = pool.submit(ask)
+        computing.wait(20)
+        assert (ask(), first.result(), calls) == ("answer", "answer", [1])
+    assert list((folder.parent / "computing").iterdir()) == []

@@ -9,7 +9,11 @@ from trophic._cli.report import report
 
 @click.command()
 @click.option(
-    "--host", default="127.0.0.1", envvar="TROPHIC_HOST", show_default=True, help="Address to listen on."
+    "--host",
+    default="127.0.0.1",
+    envvar="TROPHIC_HOST",
+    show_default=True,
+    help="Address to listen on. 0.0.0.0 lets the local network in.",
 )
 @click.option("--port", default=8050, type=click.IntRange(1, 65535), envvar="TROPHIC_PORT", show_default=True)
 @click.option(

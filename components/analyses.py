@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from components.cache import cached
+from components.cache import cached, if_cached
 from components.figures.bifurcation import Diagram, rasterised
 from components.figures.phase import Portrait
 from components.figures.style import Span
 from components.jobs import checkpoint
 from components.scene import Scene
+from components.sharpening import sharpest
 from engine.bifurcations import bifurcations
 from engine.checks import Floats
 from engine.continuation.results import Bifurcations
@@ -50,13 +51,22 @@ def portrait(scene: Scene, generations: int) -> Portrait:
     )
 
 
-def branches(scene: Scene, name: str, span: Span) -> Bifurcations | None:
-    return scene.later(bifurcations, scene.model, scene.params_without(name), scene.start, over=(name, span))
+def branches(scene: Scene, name: str, span: Span, from_stage: int = 1) -> Bifurcations | None:
+    """None before `from_stage`, unless they are cached."""
+    fetch = cached if scene.stage >= from_stage else if_cached
+    return fetch(_branches, scene.model, scene.params_without(name), scene.start, (name, span))
 
 
-def diagram(scene: Scene, settings: SweepSettings, zooms: dict[int, Span | None]) -> Diagram:
-    params = scene.params_without(settings.parameter)
-    return cached(_diagram, scene.model, params, scene.start, settings, zooms, scene.pixels)
+def _branches(
+    model: Model, params: dict[str, float], start: tuple[float, ...], over: tuple[str, Span]
+) -> Bifurcations:
+    return bifurcations(model, params, start, over=over, progress=checkpoint())
+
+
+def diagram(scene: Scene, settings: SweepSettings, zooms: dict[int, Span | None]) -> tuple[Diagram, str]:
+    """The diagram, first with fewer columns, and the progress."""
+    params, columns = scene.params_without(settings.parameter), (scene.pixels * 2 // 5, scene.pixels)
+    return sharpest(scene, columns, _diagram, scene.model, params, scene.start, settings, zooms)
 
 
 def _diagram(

@@ -1,16 +1,15 @@
 """Puts the Dash application together."""
 
-from pathlib import Path
-
 from dash import Dash
 
 from components import cache, page, refusals, routes, transfer
+from components.folders import assets_folder
 
 
 def create_app() -> Dash:
     app = Dash(
         __name__,
-        assets_folder=str(_assets()),
+        assets_folder=str(assets_folder()),
         title="Trophic",
         update_title=None,
         health_endpoint="health",
@@ -27,9 +26,3 @@ def create_app() -> Dash:
     refusals.attach(app)
     transfer.attach(app)
     return app
-
-
-def _assets() -> Path:
-    """Inside the package in a wheel, and beside it in a checkout."""
-    package = Path(__file__).parent
-    return package / "assets" if (package / "assets").is_dir() else package.parent / "assets"

@@ -7,7 +7,7 @@ from dash import ClientsideFunction, Dash, Input, Output, State, dcc, html, no_u
 from dash.development.base_component import Component
 
 from components import custom
-from components.sidebar import equations
+from components.formulas import equations
 from components.words import listed, short, symbol
 from engine.errors import InputError
 from engine.models.files import decode
@@ -149,7 +149,7 @@ def _reading(model: Model) -> list[Component]:
     values = [f"{symbol(p)} = {short(1 if p.default is None else p.default, 7)}" for p in model.parameters]
     guessed = [symbol(parameter) for parameter in model.parameters if parameter.default is None]
     return [
-        equations(model, "preview"),
+        equations(model),
         html.P("Start: " + ", ".join(f"{symbol(v)} = {short(v.default or 0, 7)}" for v in model.variables)),
         html.P("Parameters: " + (", ".join(values) or "none")),
         *(

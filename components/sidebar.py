@@ -1,10 +1,11 @@
 """The sidebar: model, scenario, equations and sliders."""
 
-from dash import dcc, html
+from dash import html
 from dash.development.base_component import Component
 
 from components import custom
 from components.form import Form
+from components.formulas import equations
 from components.scene import Scene
 from components.widgets import action, scripted, widgets
 from engine.models.model import Model
@@ -23,7 +24,7 @@ def sidebar(form: Form, scene: Scene) -> list[Component]:
         html.Div(section("choices"), className="choices"),
         html.Div(_model_actions(form, model), className="model-actions"),
         html.P(scene.scenario.description, className="scenario-note"),
-        equations(model, "equations"),
+        equations(model),
         *(html.P(note, className="note aside") for note in model.notes),
         html.Div([html.H2("Parameters"), reset], className="heading"),
         *section("parameters"),
@@ -36,13 +37,6 @@ def sidebar(form: Form, scene: Scene) -> list[Component]:
         ),
         *([html.Details([html.Summary("About this model"), *about], className="about")] if about else []),
     ]
-
-
-def equations(model: Model, place: str) -> Component:
-    """A Markdown that is reused loses its formula, so each model's has an id of its own."""
-    aligned = r" \\[3pt] ".join(equation.replace(" = ", " &= ", 1) for equation in model.latex)
-    formula = f"$$\n\\begin{{aligned}}{aligned}\\end{{aligned}}\n$$"
-    return dcc.Markdown(formula, mathjax=True, id=f"{place}-{model.key[:12]}", className="equations")
 
 
 def _model_actions(form: Form, model: Model) -> list[Component]:

@@ -5,6 +5,7 @@ import numpy as np
 from engine.checks import Floats, interval, pair
 from engine.continuation.results import Bifurcations
 from engine.continuation.survey import Survey
+from engine.kernels.threads import Progress
 from engine.models.model import Model, Params, Start, parameter_index, parameter_values, start_values
 from engine.roots.search import find_roots, units
 from engine.sweep import sweep_rows
@@ -16,7 +17,12 @@ _SWEEP_VALUES = 300
 
 
 def bifurcations(
-    model: Model, params: Params = None, start: Start = None, *, over: tuple[str, tuple[float, float]]
+    model: Model,
+    params: Params = None,
+    start: Start = None,
+    *,
+    over: tuple[str, tuple[float, float]],
+    progress: Progress = None,
 ) -> Bifurcations:
     """Follow every branch over `over=(name, (low, high))` by pseudo-arclength continuation, and list its bifurcations.
 
@@ -33,12 +39,15 @@ def bifurcations(
         return table
 
     seeds, continuum = [], False
-    for row in rows(span[0] + _SEED_SHARES * (span[1] - span[0])):
+    report = progress or (lambda share: None)
+    for done, row in enumerate(rows(span[0] + _SEED_SHARES * (span[1] - span[0]))):
+        report(0.3 * done / len(_SEED_SHARES))
         roots = find_roots(model, row, 0.3, rounds=1)
         continuum |= bool(roots.singular.sum() > 3)
         seeds += [(root, float(row[column])) for root in roots.states[~roots.singular]]
     survey = Survey(model, values, column, span, typical_sizes(model, np.array([root for root, _ in seeds])))
     for root, value in sorted(seeds, key=lambda seed: np.count_nonzero(seed[0])):
+        report(0.3)
         survey.add_cycle(root[None], value)
 
     varied = np.linspace(*span, _SWEEP_VALUES)
@@ -46,7 +55,8 @@ def bifurcations(
     landed = sweep_rows(
         model, name, starts, rows(varied), 1500, 2 * LONGEST_LANDED_PERIOD, LONGEST_LANDED_PERIOD
     )
-    for i in np.argsort(landed.period, kind="stable"):
+    for done, i in enumerate(np.argsort(landed.period, kind="stable")):
+        report(0.5 + 0.5 * done / len(varied))
         if 0 < landed.period[i] <= LONGEST_LANDED_PERIOD and landed.lyapunov[i, 0] < -1e-9:
             survey.add_cycle(landed.states[i, -landed.period[i] :], float(varied[i]))
 

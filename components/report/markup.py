@@ -1,21 +1,12 @@
 """Dash components as static HTML. Every string is escaped, so a model's own words stay text."""
 
-from dataclasses import dataclass
 from html import escape
 from typing import Any
 
 from dash import dcc, html
-from latex2mathml.converter import convert
 
 from components.encoding import encoded
 from components.report.latex import latex_table
-
-
-@dataclass(frozen=True)
-class Formula:
-    """LaTeX that Trophic has generated. Browsers draw its MathML without a script."""
-
-    latex: str
 
 
 def markup(node: Any) -> str:
@@ -23,8 +14,8 @@ def markup(node: Any) -> str:
         return "".join(map(markup, node or []))
     if isinstance(node, str):
         return escape(node)
-    if isinstance(node, Formula):
-        return convert(node.latex, display="block")
+    if formulas := getattr(node, "data-mathml", ""):
+        return formulas
     if isinstance(node, dcc.Graph):
         figure = node.to_plotly_json()["props"]["figure"]
         data = (

@@ -17,7 +17,7 @@ from components.control_words import METHOD_TITLES
 from components.figures.planes import Scale
 from components.figures.style import Span
 from components.form import Form
-from components.report.markup import Formula
+from components.formulas import equations
 from components.scene import FINAL_STAGE, Scene
 from components.tabs import TABS, sweeping
 from components.tabs.basins import plane_of_starts
@@ -59,7 +59,7 @@ def _model(scene: Scene, over: Over) -> Content:
     ]
     return [
         *(html.P(text) for text in (model.description, model.citation, *model.notes) if text),
-        *map(Formula, model.latex),
+        equations(model),
         cards.table(["Symbol", "Meaning", "Role", "Value"], rows),
         html.P(" ".join(words.verdict(model, scene.verdict))),
         _method(
@@ -177,7 +177,7 @@ def _regime_scenes(scene: Scene, over: Over) -> list[tuple[str, Scene]]:
     """A label and a scene for each regime of the diagram."""
     if over is None:
         return [("", scene)]
-    result = analyses.diagram(scene, SweepSettings(*over, _SWEEP_STEPS, _SWEEP_STEPS), {}).sweep
+    result = analyses.diagram(scene, SweepSettings(*over, _SWEEP_STEPS, _SWEEP_STEPS), {})[0].sweep
     regimes = zip(
         result.kind,
         np.minimum(result.period, _LONGEST_NAMED_PERIOD + 1),

@@ -12,7 +12,7 @@ from components.figures.planes import Scale, readout
 from components.form import Form
 from components.jobs import checkpoint
 from components.scene import Scene
-from components.tabs.sharpening import read_sizes, sharpest
+from components.sharpening import read_sizes, sharpest
 from components.tabs.variables import read_pair
 from engine.basins import Basins, basins
 from engine.models.model import Model

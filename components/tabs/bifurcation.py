@@ -43,8 +43,8 @@ def draw(scene: Scene, settings: Settings | None) -> list[Component]:
     if settings is None:
         return cards.notice(sweeping.NO_PARAMETER)
     name, names = settings.sweep.parameter, scene.model.variable_names
-    diagram = analyses.diagram(scene, settings.sweep, settings.zooms)
-    found = analyses.branches(scene, name, settings.sweep.span) if settings.longest else None
+    diagram, status = analyses.diagram(scene, settings.sweep, settings.zooms)
+    found = analyses.branches(scene, name, settings.sweep.span, from_stage=2) if settings.longest else None
     traces, labels = ([], []) if found is None else branch_overlay(found, diagram, settings.longest)
     figure = bifurcation_diagram(
         scene.model, diagram, sweeping.parameter(scene, name), scene.params[name], traces
@@ -68,9 +68,13 @@ def draw(scene: Scene, settings: Settings | None) -> list[Component]:
             zoom={"xaxis": "sweep.range", **zoom},
         )
     ]
-    if found is None:
-        return cards.Unfinished(drawn, "Following the branches…") if settings.longest else drawn
-    return drawn + [cards.text("stops", html.P(found.note, className="aside"))] * bool(found.note)
+    drawn += (
+        [cards.text("stops", html.P(found.note, className="aside"))]
+        if found is not None and found.note
+        else []
+    )
+    status = status or ("Following the branches…" if found is None and settings.longest else "")
+    return cards.Unfinished(drawn, status) if status else drawn
 
 
 TAB = cards.Tab("bifurcation", "Bifurcation diagram", settings, draw)

@@ -17,9 +17,9 @@ from components.figures.planes import Scale
 from components.form import Form
 from components.jobs import checkpoint
 from components.scene import Scene
+from components.sharpening import read_sizes, sharpest
 from components.tabs import sweeping
 from components.tabs.phase import flat_portrait, portrait_columns
-from components.tabs.sharpening import read_sizes, sharpest
 from components.words import presence
 from engine.bifurcation_curves import bifurcation_curves
 from engine.chart import Chart, chart, parameter_grid

@@ -35,9 +35,10 @@ def draw(scene: Scene, settings: SweepSettings | None) -> list[Component]:
     ]
     if settings is None:
         return [cards.text("spectrum", html.P(sweeping.NO_PARAMETER)), *here]
-    name, sweep = settings.parameter, analyses.diagram(scene, settings, {}).sweep
+    diagram, status = analyses.diagram(scene, settings, {})
+    name, sweep = settings.parameter, diagram.sweep
     figure = spectrum(scene.model, sweep, sweeping.parameter(scene, name), scene.params[name])
-    return [
+    drawn = [
         cards.graph(
             "spectrum",
             "Spectrum",
@@ -48,6 +49,7 @@ def draw(scene: Scene, settings: SweepSettings | None) -> list[Component]:
         ),
         *here,
     ]
+    return cards.Unfinished(drawn, status) if status else drawn
 
 
 def _values(verdict: Attractor) -> list[Component]:

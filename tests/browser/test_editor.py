@@ -25,7 +25,7 @@ def test_a_pasted_model_gets_every_tab_and_belongs_to_its_browser(browser, serve
     expect(page.locator("#editor-use")).to_be_disabled()
     page.fill("#editor-text", PASTED)
     expect(page.locator("#editor-preview")).to_contain_text("Parameters: r = 2.5, γ = 3.5")
-    page.wait_for_selector("#editor-preview mjx-container svg")
+    page.wait_for_selector("#editor-preview math")
     use(dashboard)
     assert dashboard.verdict.startswith("Invariant curve")
     page.evaluate("trophic.change({'chart.cells': '144', 'basins.cells': '120'})")

@@ -88,9 +88,6 @@ def test_a_cold_page_is_small_and_a_second_visit_fetches_almost_nothing(browser,
     assert second < 50_000, visits[1]
 
 
-@pytest.mark.xfail(
-    strict=True, raises=AssertionError, reason="MathJax and Markdown take 0.8 of 2.6 MB with gzip"
-)
 def test_a_cold_page_is_small_over_plain_http(browser, own_server):
     """Away from loopback, a browser asks for gzip alone."""
     dashboard = Dashboard(browser, own_server.url)

@@ -16,7 +16,7 @@ PICTURE = "plot => plot.data.find(trace => trace.type === 'image').source"
 def test_the_first_screen_shows_a_strange_attractor_and_typeset_equations(dashboard):
     assert re.fullmatch(r"Chaos: largest exponent 0.03\d. Both species persist.", dashboard.verdict)
     assert {"transient", "attractor", "source", "saddle", "H nullcline"} <= set(dashboard.legend("portrait"))
-    dashboard.page.wait_for_selector(".equations mjx-container svg")
+    dashboard.page.wait_for_selector(".equations math")
     assert dashboard.page.evaluate("document.documentElement.scrollHeight") == 768
 
 
@@ -27,14 +27,14 @@ def test_every_model_draws_on_every_tab(dashboard, name):
     dashboard.choose("model", model.title)
     dashboard.page.evaluate("changes => trophic.change(changes)", COARSE)
     assert dashboard.page.locator(".field-slider").count() == len(model.parameters) + len(model.variables)
-    dashboard.page.wait_for_selector(f"#equations-{model.key[:12]} mjx-container svg")
+    assert dashboard.page.locator("#sidebar math").count() == len(model.variables)
+    assert "\\" not in dashboard.page.text_content("#sidebar .equations")
     for tab in TABS.values():
         dashboard.open_tab(tab.title)
         words_only = tab.key == "paper" or (tab.key == "chart" and len(model.parameters) < 2)
         assert dashboard.page.locator(f".tab-{tab.key} {'.card' if words_only else '.main-svg'}").count(), (
             tab.title
         )
-        assert dashboard.page.locator(".equations [data-mjx-error]").count() == 0
 
 
 def test_pictures_follow_a_drag_and_the_last_value_wins(dashboard):

@@ -11,7 +11,7 @@ def test_the_overlay_comes_after_the_image_and_its_points_are_exact(dashboard):
     dashboard.show({"scenario": "Flip", "tab": "bifurcation", "start.H": 0.4 + time.time() % 1 / 10})
     dashboard.page.remove_listener("response", listener)
     drawn = [reply.json() for reply in replies if reply.request.method == "POST" and "cards" in reply.json()]
-    assert [bool(reply["unfinished"]) for reply in drawn] == [True, False]
+    assert [bool(reply["unfinished"]) for reply in drawn] == [True, True, False]
     assert {"stable", "unstable", "bifurcation"} <= set(dashboard.legend("diagram"))
     dashboard.click("diagram", FLIP + 0.004, 0.5263)
     assert dashboard.value("param.alpha") == pytest.approx(FLIP, abs=1e-10)

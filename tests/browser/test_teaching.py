@@ -77,7 +77,7 @@ def test_no_serious_accessibility_finding(dashboard):
         dashboard.show(COARSE | {"model": "logistic-prey", "tab": tab, "lesson": "2-2"})
         assert serious_findings(dashboard) == {}, tab
     dashboard.press("Edit a copy")
-    dashboard.page.wait_for_selector("#editor-preview mjx-container")
+    dashboard.page.wait_for_selector("#editor-preview math")
     findings = serious_findings(dashboard)
     dashboard.press("Cancel")
     assert findings == {}

@@ -16,6 +16,7 @@ from trophic._cli.server import serve
 @pytest.mark.parametrize(
     "command",
     [
+        ("-m", "trophic", "--port", "{port}", "--workers", "1"),
         ("app.py", "--port", "{port}", "--workers", "1"),
         ("-m", "gunicorn", "app:server", "--bind", "127.0.0.1:{port}", "--no-control-socket"),
     ],

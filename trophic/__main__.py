@@ -1,7 +1,9 @@
-"""`python -m trophic` is the `trophic` command; with no arguments it serves."""
+"""`python -m trophic` is the `trophic` command; with no command it serves."""
 
 import sys
 
 from trophic._cli import main
 
-main(sys.argv[1:] or ["serve"], prog_name="trophic")
+arguments = sys.argv[1:]
+has_command = arguments and (arguments[0] == "--help" or not arguments[0].startswith("-"))
+main(arguments if has_command else ["serve", *arguments], prog_name="trophic")

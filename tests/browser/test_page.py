@@ -39,9 +39,7 @@ def test_every_model_draws_on_every_tab(dashboard, name):
 
 def test_pictures_follow_a_drag_and_the_last_value_wins(dashboard):
     page, asked, seen = dashboard.page, [], set()
-    page.on(
-        "request", lambda request: request.method == "POST" and asked.append(request.post_data_json["view"])
-    )
+    page.on("request", listener := lambda request: request.method == "POST" and asked.append(request))
     page.mouse.move(*dashboard.on_slider("param.alpha", 0.02))
     page.mouse.down()
     for share in (0.05, 0.1, 0.15):
@@ -51,8 +49,13 @@ def test_pictures_follow_a_drag_and_the_last_value_wins(dashboard):
     page.mouse.move(*dashboard.on_slider("param.alpha", 0.4), steps=30)
     page.mouse.up()
     dashboard.settle()
+    page.remove_listener("request", listener)
     assert len(seen) == 3
-    assert asked[-1]["param.alpha"] == dashboard.value("param.alpha") == pytest.approx(0.8, abs=0.06)
+    assert (
+        asked[-1].post_data_json["view"]["param.alpha"]
+        == dashboard.value("param.alpha")
+        == pytest.approx(0.8, abs=0.06)
+    )
     assert dashboard.verdict.startswith("Steady state")
 
 

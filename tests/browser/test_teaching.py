@@ -4,6 +4,7 @@ from axe_playwright_python.sync_playwright import Axe
 from components.tabs import TABS
 from tests.harness import Dashboard
 
+FOCUSED_OPTION = "name => document.activeElement.closest('[role=option]')?.innerText.startsWith(name)"
 COARSE = {"chart.cells": "144", "chart.curves": False, "basins.cells": "120"}
 
 
@@ -57,9 +58,9 @@ def test_a_lesson_and_the_tabs_work_by_keyboard(dashboard):
     page.get_by_role("tab", selected=True).focus()
     for key in ("Tab", "Tab", "Enter"):
         page.keyboard.press(key)
-    page.get_by_role("option", name="Neimark-Sacker", exact=True).wait_for(timeout=5000)
-    page.keyboard.press("ArrowDown")
-    page.keyboard.press("Enter")
+    for option, key in (("Flip", "ArrowDown"), ("Control", "Enter")):
+        page.wait_for_function(FOCUSED_OPTION, arg=option, timeout=10_000)
+        page.keyboard.press(key)
     dashboard.settle()
     assert "scenario=Control" in page.url
     dashboard.open_tab("Phase portrait")

@@ -13,7 +13,7 @@
   };
 
   const numbers = ({ bdata }) => new Float64Array(Uint8Array.from(atob(bdata), (c) => c.charCodeAt(0)).buffer);
-  const frame = (layout) => JSON.stringify(layout, (key, value) => (key === "range" || key === "serial" ? undefined : value));
+  const frame = (layout) => JSON.stringify(layout, (key, value) => (["range", "serial", "readout"].includes(key) ? undefined : value));
   const paintable = (trace) =>
     trace.source || (trace.type === "scatter" && !trace.fill && !trace.text && (!trace.marker || shapeOf(trace.marker)));
   const shapeOf = ({ symbol = "circle" }) => SHAPES[symbol.split("-")[0]];

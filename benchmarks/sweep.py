@@ -7,11 +7,27 @@ import numpy as np
 import trophic
 from benchmarks.measuring import Figure, best_times, threads
 from benchmarks.rivals import STEPS, TRANSIENT, A, K, with_plain_loop, with_pynamicalsys
+from engine.kernels import layout, library
+from engine.kernels.threads import for_each
+from engine.models.model import parameter_values
 
 START, C = (0.99, 0.25), 0.8
 VALUES = np.linspace(10, 25, 8192)
 # pynamicalsys costs the same at every point, so it runs on every 16th.
 SAMPLING = 16
+
+
+def bare_kernels(model: trophic.Model, count: int) -> None:
+    """Two kernels that share nothing. On virtual cores, even these may not run twice as fast on two threads."""
+    kernel = library.measure(model, library.WIDTH, False)
+
+    def run(_: int) -> None:
+        registers = np.full((kernel.recurrence.rows, library.WIDTH), 0.5)
+        registers[layout.PARAMETERS :] = parameter_values(model, None)[:, None]
+        kernel(registers, 200_000)
+
+    with threads(count):
+        for_each(run, range(2))
 
 
 def measure() -> Iterator[Figure]:
@@ -33,10 +49,12 @@ def measure() -> Iterator[Figure]:
         lambda: with_plain_loop(points, START),
         lambda: with_pynamicalsys(sample, START),
     ]
-    one, two, plain, sampled = best_times(works, 15)
-    library = sampled * SAMPLING
-    for name, seconds in (("Trophic", one), ("plain Numba loop", plain), ("pynamicalsys", library)):
+    works += [lambda: bare_kernels(model, 1), lambda: bare_kernels(model, 2)]
+    one, two, plain, sampled, bare_one, bare_two = best_times(works, 15)
+    whole = sampled * SAMPLING
+    for name, seconds in (("Trophic", one), ("plain Numba loop", plain), ("pynamicalsys", whole)):
         yield Figure(f"{name}, one core", seconds / len(VALUES) / (TRANSIENT + STEPS) * 1e9, "ns/step")
-    yield Figure("faster than pynamicalsys, one core each", library / one, "times", at_least=80)
+    yield Figure("faster than pynamicalsys, one core each", whole / one, "times", at_least=80)
     yield Figure("faster than the plain loop, one core each", plain / one, "times", at_least=3)
     yield Figure("two cores against one", one / two, "times", at_least=1.7)
+    yield Figure("the same for two bare kernels, which is the machine's part", bare_one / bare_two, "times")

@@ -47,7 +47,7 @@ def spectrum(model: Model, sweep: Sweep, over: Quantity, current: float | None) 
 
 
 def convergence_plot(result: Convergence) -> Figure:
-    title = "Convergence at the current point"
+    title = "Convergence at this point"
     if not len(result.steps):
         blank = {"visible": False, "fixedrange": True}
         return style.figure(

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from components.cache import cached, if_cached
+from components.cache import cached
 from components.figures.bifurcation import Diagram, rasterised
 from components.figures.phase import Portrait
 from components.figures.style import Span
@@ -53,8 +53,9 @@ def portrait(scene: Scene, generations: int) -> Portrait:
 
 def branches(scene: Scene, name: str, span: Span, from_stage: int = 1) -> Bifurcations | None:
     """None before `from_stage`, unless they are cached."""
-    fetch = cached if scene.stage >= from_stage else if_cached
-    return fetch(_branches, scene.model, scene.params_without(name), scene.start, (name, span))
+    return scene.later(
+        from_stage, _branches, scene.model, scene.params_without(name), scene.start, (name, span)
+    )
 
 
 def _branches(

@@ -14,7 +14,7 @@ from engine.checks import finite, interval, whole
 from engine.errors import InputError, unknown_name
 from engine.models.printing import number_text
 
-Widget = Literal["slider", "box", "menu", "radio", "toggle", "button", "hidden"]
+Widget = Literal["slider", "box", "menu", "toggle", "button", "hidden"]
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?|[+-]?(inf|infinity|nan)", re.ASCII | re.IGNORECASE)
 
 

@@ -37,10 +37,16 @@ class Scene:
         return cached(attractor, self.model, self.params, self.start)
 
     def later(
-        self, function: Callable[Arguments, Result], *args: Arguments.args, **kwargs: Arguments.kwargs
+        self,
+        stage: int,
+        function: Callable[Arguments, Result],
+        *args: Arguments.args,
+        **kwargs: Arguments.kwargs,
     ) -> Result | None:
-        """A slow result that the other pictures never wait for: None at the first stage, unless it is cached."""
-        return cached(function, *args, **kwargs) if self.stage else if_cached(function, *args, **kwargs)
+        """A slow result that the other pictures never wait for: None before `stage`, unless it is cached."""
+        if self.stage >= stage:
+            return cached(function, *args, **kwargs)
+        return if_cached(function, *args, **kwargs)
 
     def params_without(self, *names: str) -> dict[str, float]:
         """The parameters of a picture that varies `names`, so that moving their sliders hits the cache."""

@@ -56,10 +56,6 @@ def _widget(field: Field, value: Any) -> Component:
     if field.widget == "box":
         return html.Div([html.Label([label, _box(field, value)]), error], **props)
     options: Any = [{"label": text, "value": key} for key, text in field.options]
-    if field.widget == "radio":
-        return html.Div(
-            [label, dcc.RadioItems(options, value, id=_id(field, "choice"), inline=True), error], **props
-        )
     menu = dcc.Dropdown(
         options, value, id=_id(field, "choice"), clearable=False, searchable=False, maxHeight=440
     )

@@ -10,7 +10,6 @@ from dash.development.base_component import Component
 from numpy.typing import NDArray
 
 from components import analyses, cards, tables
-from components.cache import cached, if_cached
 from components.figures.chart import LAYERS, chart_figure, chart_layer, type_layer
 from components.figures.curves import curve_overlay
 from components.figures.planes import Scale
@@ -90,8 +89,9 @@ def draw(scene: Scene, chosen: Settings | None) -> list[Component]:
     found = None
     if chosen.curves:
         # Last of all, in a stage of their own.
-        fetch = cached if scene.stage >= len(chosen.sizes) else if_cached
-        found = fetch(bifurcation_curves, model, params, x=(x.name, x.span), y=(y.name, y.span))
+        found = scene.later(
+            len(chosen.sizes), bifurcation_curves, model, params, x=(x.name, x.span), y=(y.name, y.span)
+        )
         status = status or "Following the bifurcation curves…" * (found is None)
     overlay = ([], []) if found is None else curve_overlay(found, x.logarithmic, y.logarithmic)
     portrait = analyses.portrait(scene, 30)

@@ -26,7 +26,7 @@ def draw(scene: Scene, _: None) -> list[Component]:
         drawn.append(cards.text("gallery", html.H2("Examples: open one live"), *buttons))
     if not model.claims:
         return [*drawn, cards.text("claims", html.P(claim_words.NO_CLAIMS))]
-    outcomes = scene.later(reproduce, model, model.claims)
+    outcomes = scene.later(1, reproduce, model, model.claims)
     if outcomes is None:
         return cards.Unfinished([*drawn, cards.text("claims", html.P("…"))], "Recomputing the claims…")
     return [*drawn, cards.text("claims", *claim_table(outcomes))]

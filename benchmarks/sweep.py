@@ -19,10 +19,10 @@ SAMPLING = 16
 
 def bare_kernels(model: trophic.Model, count: int) -> None:
     """Two kernels that share nothing. On virtual cores, even these may not run twice as fast on two threads."""
-    kernel = library.measure(model, library.WIDTH, False)
+    kernel = library.measure(model, layout.WIDTH, False)
 
     def run(_: int) -> None:
-        registers = np.full((kernel.recurrence.rows, library.WIDTH), 0.5)
+        registers = np.full((kernel.recurrence.rows, layout.WIDTH), 0.5)
         registers[layout.PARAMETERS :] = parameter_values(model, None)[:, None]
         kernel(registers, 200_000)
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from components.reply import Request, reply
 from components.tabs import TABS
-from engine.kernels import library, native
+from engine.kernels import layout, library, native
 from engine.models.files import built_in, built_in_names
 
 
@@ -13,7 +13,7 @@ def precompile(report: Callable[[str], None]) -> None:
         for name in built_in_names():
             report(f"Compiling {name}")
             for kernel in (library.advance, library.measure):
-                kernel(built_in(name), library.WIDE_WIDTH, True)
+                kernel(built_in(name), layout.WIDE_WIDTH, True)
             for tab in TABS:
                 reply(
                     Request(

@@ -2,13 +2,11 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from engine.checks import Floats, run_length
 from engine.kinds import ENDINGS, KINDS, AttractorKind
 from engine.models.model import Model, Params, Start, parameter_values, start_values
 from engine.verdicts import record
-from engine.verdicts.batch import judge_orbits, kaplan_yorke
+from engine.verdicts.batch import judge_orbits
 
 TRANSIENT, STEPS = 20_000, 100_000
 
@@ -79,7 +77,7 @@ def from_verdict(model: Model, verdict: record.Verdict) -> Attractor:
         period=int(verdict["period"]),
         lyapunov=verdict["lyapunov"][:n].copy(),
         error=verdict["error"][:n].copy(),
-        dimension=float(kaplan_yorke(np.asarray(verdict), n)),
+        dimension=float(verdict["dimension"]),
         extinct=names("extinct"),
         absent=names("absent"),
         unsure=names("unsure"),

@@ -13,7 +13,6 @@ from engine.grids import Cells, Grid, Verdicts, read_axis, run_grid
 from engine.kernels.threads import Progress
 from engine.kinds import KINDS
 from engine.models.model import Model, Params, Start, parameter_index, parameter_values, start_values
-from engine.verdicts.batch import kaplan_yorke
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,16 +61,10 @@ def chart(
 
     def take(cells: Cells, verdicts: Verdicts) -> None:
         part = slice(cells[0], cells[-1] + 1)
-        codes[part], period[part], lyapunov[part] = (
-            verdicts["kind"],
-            verdicts["period"],
-            verdicts["lyapunov"][:, :n],
-        )
-        dimension[part], extinct[part] = (
-            kaplan_yorke(verdicts, n),
-            verdicts["extinct"][:, None] >> np.arange(n) & 1,
-        )
-        positive[part] = (verdicts["lyapunov"] > 3 * verdicts["error"] + 1e-10).sum(axis=1)
+        codes[part], period[part], positive[part] = verdicts["kind"], verdicts["period"], verdicts["positive"]
+        dimension[part] = verdicts["dimension"]
+        for i in range(n):
+            lyapunov[part, i], extinct[part, i] = verdicts["lyapunov"][:, i], verdicts["extinct"] >> i & 1
 
     run_grid(grid, range(size), length, take, client, progress)
     arrays: list[Any] = [codes, period, lyapunov, dimension, extinct, positive]

@@ -69,19 +69,23 @@ def run_grid(
 
     def finish(part: slice, verdicts: Verdicts) -> None:
         nonlocal done
-        take(np.asarray(cells[part]), verdicts)
+        take(_listed(cells[part]), verdicts)
         done += len(verdicts)
         if progress:
             progress(min(1.0, done / len(cells)))
 
     def run_here(part: slice) -> None:
-        finish(part, judge_tile(grid.model, *grid.orbits(np.asarray(cells[part])), *length)[0])
+        finish(part, judge_tile(grid.model, *grid.orbits(_listed(cells[part])), *length)[0])
 
     if client is None:
         prepare(grid.model, len(cells))
         for_each(run_here, list(tiles(len(cells))))
     else:
         _run_on_cluster(client, grid, cells, length, finish)
+
+
+def _listed(cells: Cells | range) -> Cells:
+    return np.arange(cells.start, cells.stop) if isinstance(cells, range) else cells
 
 
 def _run_on_cluster(
@@ -106,7 +110,7 @@ def _run_on_cluster(
         if (first := next(waiting, None)) is not None:
             part = slice(first, first + _CLUSTER_TILE)
             future = client.submit(
-                _judge_on_worker, recipe, *grid.orbits(np.asarray(cells[part])), length, pure=False
+                _judge_on_worker, recipe, *grid.orbits(_listed(cells[part])), length, pure=False
             )
             parts[future] = part
             running.add(future)

@@ -13,7 +13,7 @@ from engine.kernels import library
 from engine.kernels.threads import Progress
 from engine.kinds import KINDS
 from engine.models.model import Model, Params, Start, parameter_index, parameter_values, start_values
-from engine.verdicts.batch import judge_orbits, kaplan_yorke
+from engine.verdicts.batch import judge_orbits
 from engine.verdicts.record import LONGEST_TAIL
 
 MAX_KEPT_STATES = 20_000_000
@@ -99,7 +99,7 @@ def sweep_rows(
         period=verdicts["period"].copy(),
         lyapunov=verdicts["lyapunov"][:, :n].copy(),
         error=verdicts["error"][:, :n].copy(),
-        dimension=kaplan_yorke(verdicts, n),
+        dimension=verdicts["dimension"].copy(),
         extinct=(verdicts["extinct"][:, None] >> np.arange(n) & 1).astype(bool),
         step=verdicts["step"].copy(),
         states=states,

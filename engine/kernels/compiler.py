@@ -1,6 +1,8 @@
 """LLVM text to object code. Run as a program, it reads the text and writes the code, so that it can be stopped."""
 
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import llvmlite.binding as llvm
 
@@ -18,7 +20,20 @@ def compile_module(source: str, cpu: str) -> bytes:
     context = llvm.create_context()
     with llvm.parse_assembly(source, context) as module:
         module.triple, module.data_layout = machine.triple, str(machine.target_data)
-        return machine.emit_object(module)
+        with _in_written_order():
+            return machine.emit_object(module)
+
+
+@contextmanager
+def _in_written_order() -> Iterator[None]:
+    """LLVM's scheduler would finish one chain of instructions before it starts the next, and so leave the processor
+    waiting. Only a setting for the whole process turns it off; that changes no result.
+    """
+    llvm.set_option("", "-enable-misched=false")
+    try:
+        yield
+    finally:
+        llvm.set_option("", "-enable-misched=true")
 
 
 if __name__ == "__main__":

@@ -13,8 +13,8 @@ from llvmlite import ir
 LN2 = math.log(2)
 _LN2_HIGH, _LN2_LOW = 6.93147180369123816490e-01, 1.90821492927058770002e-10
 # Adding this rounds to a whole number, which then sits in the low bits of the sum.
-_ROUNDER = 1.5 * 2**52
-_EXPONENT_BITS, _BIAS = 0x7FF << 52, 1023
+ROUNDER = 1.5 * 2**52
+_EXPONENT_BITS, BIAS = 0x7FF << 52, 1023
 # (exp(r) - 1 - r)/r^2 from the constant term up: mpmath.chebyfit on [-0.3466, 0.3466], with 10 terms.
 _EXP_COEFFICIENTS = [
     0.5000000000000001,
@@ -101,19 +101,19 @@ class Doubles:
         """floor(log2 |x|), read from the exponent bits."""
         field = self.builder.lshr(self._exponent_field(x), self._integer(52))
         shifted = self._double(self.builder.or_(field, self._bits(self.constant(2.0**52))))
-        return self.sub(shifted, 2.0**52 + _BIAS)
+        return self.sub(shifted, 2.0**52 + BIAS)
 
     def unscale(self, x: ir.Value) -> ir.Value:
         """2^-binade(x), which brings |x| into [1, 2) without rounding."""
-        return self._double(self.builder.sub(self._integer(2 * _BIAS << 52), self._exponent_field(x)))
+        return self._double(self.builder.sub(self._integer(2 * BIAS << 52), self._exponent_field(x)))
 
     def mantissa(self, x: ir.Value) -> ir.Value:
         cleared = self.builder.and_(self._bits(x), self._integer(~_EXPONENT_BITS))
-        return self._double(self.builder.or_(cleared, self._integer(_BIAS << 52)))
+        return self._double(self.builder.or_(cleared, self._integer(BIAS << 52)))
 
     def power_of_two(self, k: ir.Value) -> ir.Value:
         """2^k for a whole k from -1022 to 1023."""
-        return self._double(self.builder.shl(self._bits(self.add(k, _ROUNDER + _BIAS)), self._integer(52)))
+        return self._double(self.builder.shl(self._bits(self.add(k, ROUNDER + BIAS)), self._integer(52)))
 
     def scale(self, x: ir.Value, k: ir.Value) -> ir.Value:
         """x * 2^k for |k| up to 2044."""
@@ -132,7 +132,7 @@ class Doubles:
 
     def _factors(self, k: ir.Value) -> tuple[ir.Value, ir.Value]:
         """2^k as two factors, so that a product with them overflows and underflows as it should."""
-        both = self._bits(self.add(k, _ROUNDER + 2 * _BIAS))
+        both = self._bits(self.add(k, ROUNDER + 2 * BIAS))
         half = self.builder.lshr(both, self._integer(1))
         first, second = (
             self._double(self.builder.shl(part, self._integer(52)))
@@ -143,7 +143,10 @@ class Doubles:
     def reduce(self, x: ir.Value) -> tuple[ir.Value, ir.Value]:
         """Cody-Waite reduction: x = k ln 2 + rest, with |rest| at most ln 2 / 2."""
         k = self._round(x, 1 / LN2)
-        return k, self._fma(k, -_LN2_LOW, self._fma(k, -_LN2_HIGH, x))
+        return k, self.remainder(x, k)
+
+    def remainder(self, x: ir.Value, k: ir.Value) -> ir.Value:
+        return self._fma(k, -_LN2_LOW, self._fma(k, -_LN2_HIGH, x))
 
     def small_expm1(self, r: ir.Value) -> ir.Value:
         """exp(r) - 1 for |r| up to ln 2 / 2."""
@@ -174,7 +177,7 @@ class Doubles:
         return result
 
     def _round(self, x: ir.Value, factor: float) -> ir.Value:
-        return self.sub(self._fma(x, factor, _ROUNDER), _ROUNDER)
+        return self.sub(self._fma(x, factor, ROUNDER), ROUNDER)
 
     def _fma(self, a: Operand, b: Operand, c: Operand) -> ir.Value:
         return self._intrinsic("fmuladd", a, b, c)

@@ -13,8 +13,6 @@ from engine.models.calculus import jacobian
 from engine.models.model import Model
 from engine.models.structure import guarded
 
-# Several hardware vectors per operation hide the latency of each.
-WIDTH, WIDE_WIDTH = 16, 4
 KEPT = 64  # per kind of kernel
 
 

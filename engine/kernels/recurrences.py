@@ -1,15 +1,16 @@
 """The recurrences that follow a model's orbits, written as expressions. `layout` names their rows."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import reduce
 
 from engine.kernels import layout as at
 from engine.kernels.codegen import Recurrence
 from engine.kernels.doubles import LN2
+from engine.kernels.shortcut import LENGTH, Shortcut
 from engine.models.calculus import compound, determinant, jacobian
 from engine.models.expression import ONE, ZERO, Expr, apply, if_equal, if_less, symbol, total
 from engine.models.model import Model
-from engine.models.structure import guarded, per_capita
+from engine.models.structure import exposed, guarded, per_capita, singularity_guard
 
 _SMALLEST_DOUBLE = 2.0**-1022
 
@@ -32,7 +33,10 @@ def advance(model: Model, width: int, wide: bool) -> Recurrence:
     """Iterate the map, and stand still before a step that ends the orbit."""
     registers = _Registers(model, at.PARAMETERS)
     updates, outputs = _stepping(model, registers, wide)
-    return Recurrence(registers.count, registers.rows, updates, outputs, len(model.variables), width, wide)
+    shortcut = _shortcut(model, registers, {}, []) if _has_shortcut(width, wide) else None
+    return Recurrence(
+        registers.count, registers.rows, updates, outputs, len(model.variables), width, wide, shortcut
+    )
 
 
 def measure(model: Model, width: int, wide: bool) -> Recurrence:
@@ -45,33 +49,26 @@ def measure(model: Model, width: int, wide: bool) -> Recurrence:
     n = len(state)
     updates, outputs = _stepping(model, registers, wide)
     slopes = jacobian(model.equations, state)
-
-    def carry(names: list[Expr], values: list[Expr], slot: int, output_row: int) -> list[Expr]:
-        binades = registers[at.BINADES + slot]
-        scaled, taken_out = _rescaled(values)
-        if len(scaled) > 1 and not wide:
-            scaled = [_flushed(value, at.FLOOR**1.5) for value in scaled]
-        updates.update({**dict(zip(names, scaled, strict=True)), binades: binades + taken_out})
-        outputs[output_row] = _log_norm(names) + binades * LN2
-        return scaled
-
     tangents = [[registers[at.TANGENTS + k * at.MOST + i] for i in range(n)] for k in range(n - 1)]
-    done: list[list[Expr]] = []
-    for k, tangent in enumerate(tangents):
-        image = [_dot(row, tangent) for row in slopes]
-        for earlier in done:
-            length = _dot(earlier, earlier)
-            share = if_equal(length, 0, 0, _dot(image, earlier) / length)
-            image = [value - share * along for value, along in zip(image, earlier, strict=True)]
-        done.append(carry(tangent, image, k, at.STRETCHES + k))
+    volume, *growths = (registers[at.PRODUCTS + k] for k in range(n + 1))
+    # Each quantity that is stretched, under the register that counts the powers of two taken out of it.
+    stretched = {registers[at.BINADES + k]: tangent for k, tangent in enumerate(tangents)}
+    stretched[registers[at.BINADES + at.MOST - 1]] = [volume]
 
-    factors = [
-        (determinant(slopes), at.STRETCHES + n - 1),
-        *((slopes[i][i], at.GROWTHS + i) for i in range(n)),
-    ]
-    for k, (factor, output_row) in enumerate(factors):
-        product = registers[at.PRODUCTS + k]
-        carry([product], [product * factor], at.MOST - 1 + k, output_row)
+    def stretches(tidy: Callable[[list[Expr]], list[Expr]]) -> dict[Expr, dict[Expr, Expr]]:
+        images = [*_orthogonal_images(slopes, tangents, tidy), [volume * determinant(slopes)]]
+        pairs = zip(stretched.items(), images, strict=True)
+        return {binades: dict(zip(names, image, strict=True)) for (binades, names), image in pairs}
+
+    for k, (binades, step) in enumerate(stretches(lambda vector: _tidied(vector, wide)[0]).items()):
+        updates |= _carried(step, binades, wide)
+        outputs[at.STRETCHES + k] = _log_norm(list(step)) + binades * LN2
+    for i, growth in enumerate(growths):
+        binades = registers[at.BINADES + at.MOST + i]
+        # Doubles need this rate only while the variable is 0, so the shortcut can leave it out.
+        slope = slopes[i][i] if wide else if_equal(state[i], 0, slopes[i][i], 1)
+        updates |= _carried({growth: growth * slope}, binades, wide)
+        outputs[at.GROWTHS + i] = _log_norm([growth]) + binades * LN2
 
     first = tangents[0] if tangents else [ONE]
     relative = [
@@ -79,7 +76,9 @@ def measure(model: Model, width: int, wide: bool) -> Recurrence:
     ]
     outputs[at.RELATIVE] = _log_norm(relative) - _log_norm(first)
     outputs |= {at.SIZES + i: _log_norm([x]) for i, x in enumerate(state)}
-    return Recurrence(registers.count, registers.rows, updates, outputs, n, width, wide)
+    spared = range(at.GROWTHS, at.GROWTHS + n)
+    shortcut = _shortcut(model, registers, stretches(list), spared) if _has_shortcut(width, wide) else None
+    return Recurrence(registers.count, registers.rows, updates, outputs, n, width, wide, shortcut)
 
 
 def cycle(model: Model) -> Recurrence:
@@ -125,6 +124,64 @@ def _stepping(model: Model, registers: _Registers, wide: bool) -> tuple[dict[Exp
         ending, culprit = if_equal(fault, 0, ending, fault), if_equal(fault, 0, culprit, i)
     outputs = {at.COUNT: registers[at.TAKEN], at.ENDING: ending, at.CULPRIT: culprit}
     return updates, outputs | {at.NOW + i: x for i, x in enumerate(state)}
+
+
+def _has_shortcut(width: int, wide: bool) -> bool:
+    """A single lane waits for each result, so its checks cost nothing."""
+    return width > 1 and not wide
+
+
+def _shortcut(
+    model: Model, registers: _Registers, stretched: Mapping[Expr, dict[Expr, Expr]], spared: Sequence[int]
+) -> Shortcut:
+    """No orbit ends and nothing is flushed among ordinary numbers, and rescaling can wait for a few steps."""
+
+    def checked(value: Expr) -> Expr:
+        return apply("ordinary", value) if model.populations else apply("signed_ordinary", value)
+
+    images = list(model.equations)
+    if (guard := singularity_guard(images, exposed(images))) is not ZERO:
+        images[0] = apply("add", images[0], guard)
+    updates = dict(zip(model.state_symbols, map(checked, images), strict=True))
+    closing, watched = (
+        {registers[at.TAKEN]: registers[at.TAKEN] + LENGTH},
+        list(map(checked, model.state_symbols)),
+    )
+    for binades, steps in stretched.items():
+        updates |= steps
+        size = apply("ordinary", total(map(abs, steps)))
+        closing |= {name: name * apply("unscale", size) for name in steps}
+        closing[binades] = binades + apply("binade", size)
+        watched += [apply("ordinary", abs(name)) for name in steps]
+    return Shortcut(updates, closing, watched, [at.ENDING, at.CULPRIT, *spared])
+
+
+def _orthogonal_images(
+    slopes: list[list[Expr]], tangents: list[list[Expr]], tidy: Callable[[list[Expr]], list[Expr]]
+) -> list[list[Expr]]:
+    """J times each tangent vector, less its parts along the earlier images, which `tidy` may rescale."""
+    images: list[list[Expr]] = []
+    for tangent in tangents:
+        image = [_dot(row, tangent) for row in slopes]
+        for earlier in map(tidy, images):
+            length = _dot(earlier, earlier)
+            share = if_equal(length, 0, 0, _dot(image, earlier) / length)
+            image = [value - share * along for value, along in zip(image, earlier, strict=True)]
+        images.append(image)
+    return images
+
+
+def _carried(step: dict[Expr, Expr], binades: Expr, wide: bool) -> dict[Expr, Expr]:
+    scaled, taken_out = _tidied(list(step.values()), wide)
+    return {**dict(zip(step, scaled, strict=True)), binades: binades + taken_out}
+
+
+def _tidied(values: list[Expr], wide: bool) -> tuple[list[Expr], Expr]:
+    """`_rescaled`, without components whose squares would underflow."""
+    scaled, taken_out = _rescaled(values)
+    if len(scaled) > 1 and not wide:
+        scaled = [_flushed(value, at.FLOOR**1.5) for value in scaled]
+    return scaled, taken_out
 
 
 def _dot(left: Sequence[Expr], right: Sequence[Expr]) -> Expr:

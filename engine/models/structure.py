@@ -1,7 +1,7 @@
 """What the form of an equation shows: a per-capita factor, an invariant axis, where it is undefined."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 
 from engine.models.expression import ONE, ZERO, Expr, apply, fold, if_equal, if_less, walk
 
@@ -63,18 +63,31 @@ def vanishes_with(equation: Expr, variable: Expr) -> bool:
     return fold([equation], at_zero)[0] == 0
 
 
-def singularity_guard(equations: Iterable[Expr]) -> Expr:
+def singularity_guard(equations: Iterable[Expr], exempt: Container[Expr] = ()) -> Expr:
     """NaN where an equation divides by zero or takes log(0), else 0.
 
     Floating point alone would hide these: exp(-y/x) comes out as 0 at x = 0.
     """
     guard = ZERO
     for node in walk(equations):
+        if node in exempt:
+            continue
         if node.op == "log" or (node.op == "div" and not node.args[1].value):
             guard = if_equal(node.args[-1], 0, math.nan, guard)
         elif node.op == "pow" and node.args[1].value <= 0:
             guard = if_equal(node.args[0], 0, if_less(node.args[1], 0, math.nan, guard), guard)
     return guard
+
+
+def exposed(equations: Iterable[Expr]) -> set[Expr]:
+    """The nodes that cannot be infinite or NaN unless an equation or the argument of an `exp` is."""
+    found = set(equations := list(equations))
+    for node in reversed(list(walk(equations))):
+        if node.op == "exp" or (node in found and node.op in ("add", "sub", "mul", "neg", "abs")):
+            found.update(node.args)
+        elif node in found and node.op == "div":
+            found.add(node.args[0])
+    return found
 
 
 def guarded(equations: Iterable[Expr]) -> list[Expr]:

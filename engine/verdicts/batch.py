@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.checks import Floats
+from engine.kernels import layout as at
 from engine.kernels import library
 from engine.kernels.native import Kernel
 from engine.kernels.threads import Progress, for_each, thread_count
@@ -51,9 +52,9 @@ def prepare(model: Model, count: int) -> None:
 
 def tiles(count: int) -> Iterator[slice]:
     """Large tiles first and small ones last, so that the threads finish together."""
-    first, lanes = 0, 3 * thread_count() * library.WIDTH
+    first, lanes = 0, 3 * thread_count() * at.WIDTH
     while first < count:
-        size = min(_LARGEST_TILE, -((first - count) // lanes) * library.WIDTH)
+        size = min(_LARGEST_TILE, -((first - count) // lanes) * at.WIDTH)
         yield slice(first, first + size)
         first += size
 
@@ -74,26 +75,6 @@ def judge_tile(
             model, starts[again], values[again], transient, steps, keep, retire, wide=True
         )
     return verdicts, tails
-
-
-def kaplan_yorke(verdicts: NDArray[np.void], n: int) -> Floats:
-    """The Kaplan-Yorke dimension of each verdict; NaN for an orbit that ended or is undecided."""
-    kind, spectrum = verdicts["kind"], verdicts["lyapunov"][..., :n]
-    sums = np.cumsum(spectrum, axis=-1)
-    with np.errstate(invalid="ignore", divide="ignore"):
-        # Each direction counts in full while the sum stays positive, and the next by the share that is left.
-        shares = np.where(sums >= 0, 1.0, np.clip(1 - sums / spectrum, 0, 1) * (spectrum < 0))
-    chaotic = np.nansum(shares, axis=-1)
-    neutral = np.abs(spectrum) <= 3 * verdicts["error"][..., :n] + 1e-9
-    return np.select(
-        [
-            kind == record.CHAOS,
-            kind == record.CURVE,
-            np.isin(kind, (record.FIXED_POINT, record.CYCLE, record.EXTINCT)),
-        ],
-        [chaotic, np.maximum(1, neutral.sum(axis=-1)), 0.0],
-        np.nan,
-    )
 
 
 def _run(
@@ -123,7 +104,7 @@ def _run(
         tails,
         np.arange(count, dtype=np.int64),
         np.zeros((-(-count // width), rows * (1 + wide), width)),
-        np.empty((max(LONGEST_CHUNK, min(steps, record.LONGEST_TAIL) + 1), n, width)),
+        np.empty((max(LONGEST_CHUNK, min(steps, record.LONGEST_TAIL) + 1) + at.WIDTH, n, width)),
         np.empty((record.BATCHES + 1, rows, width)),
         transient,
         steps,
@@ -133,7 +114,7 @@ def _run(
 
 
 def _kernels(model: Model, count: int, wide: bool) -> dict[str, Kernel]:
-    width = library.WIDE_WIDTH if wide else 1 if count == 1 else library.WIDTH
+    width = at.WIDE_WIDTH if wide else 1 if count == 1 else at.WIDTH
     return {
         "advance": library.advance(model, width, wide),
         "measure": library.measure(model, width, wide),

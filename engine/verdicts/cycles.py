@@ -5,8 +5,6 @@ A `tail` is the orbit's latest states, one per row. The cycle in hand is `work.p
 
 import math
 
-import numpy as np
-
 from engine.checks import Floats
 from engine.kernels import layout as at
 from engine.kernels.doubles import LN2
@@ -19,6 +17,8 @@ from engine.verdicts.record import Verdict, Work
 NEAR, SAME, EXACT = 1e-6, 1e-8, 1e-12
 # An exponent within this of 0 is neutral.
 NEUTRAL = 1e-10
+# A small variable that grows by this share between returns is recovering from a crash.
+_RECOVERY = 1e-3
 _MOST_ITERATIONS = 16
 _COARSE = 1.5 * 2**32  # adding this rounds to a multiple of 2^-20
 
@@ -26,38 +26,35 @@ _COARSE = 1.5 * 2**32  # adding this rounds to a multiple of 2^-20
 @compiled
 def take_sizes(work: Work, tail: Floats, span: int) -> None:
     """Set `work.size` from the last `span` states, and `work.point` to the last."""
-    size, largest = work.size, 0.0
     for i in range(work.n):
-        work.point[i], size[i] = tail[-1, i], 0.0
+        work.point[i], work.size[i] = tail[-1, i], 0.0
         for t in range(len(tail) - span, len(tail)):
-            size[i] = max(size[i], abs(tail[t, i]))
-        largest = max(largest, size[i], min(abs(work.start[i]), 1.0))
-    for i in range(work.n):
-        if not work.proportional >> i & 1:  # a sum that is near 0 is mostly rounding
-            size[i] = max(size[i], 1e-5 * largest)
+            work.size[i] = max(work.size[i], abs(tail[t, i]))
+    raise_small_sizes(work, work.start)
 
 
 @compiled
-def first_return(work: Work, tail: Floats, ignored: int, tolerance: float, longest: int) -> int:
+def raise_small_sizes(work: Work, start: Floats) -> None:
+    """A sum that is near 0 is mostly rounding, so it is measured against the other variables."""
+    largest = 0.0
+    for i in range(work.n):
+        largest = max(largest, work.size[i], min(abs(start[i]), 1.0))
+    for i in range(work.n):
+        if not work.proportional >> i & 1:
+            work.size[i] = max(work.size[i], 1e-5 * largest)
+
+
+@compiled
+def exact_return(work: Work, tail: Floats, ignored: int) -> int:
     """The least number of steps after which the last state recurs, or 0."""
     take_sizes(work, tail, 1)
-    last, size, point = len(tail) - 1, work.size, work.point
-    # Nearly every candidate fails on the first variable, so that one gets a tight loop.
-    lead = 0
-    while lead < work.n - 1 and ignored >> lead & 1:
-        lead += 1
-    values, goal, reach = (
-        tail[:, lead],
-        point[lead],
-        math.inf if ignored >> lead & 1 else tolerance * size[lead],
-    )
-    for t in range(last - 1, max(0, last - longest) - 1, -1):
-        if abs(values[np.uint64(t)] - goal) <= reach:
-            for i in range(lead + 1, work.n):
-                if abs(tail[t, i] - point[i]) > tolerance * size[i] and not ignored >> i & 1:
-                    break
-            else:
-                return last - t
+    last = len(tail) - 1
+    for lag in range(1, min(last, record.LONGEST_PERIOD) + 1):
+        for i in range(work.n):
+            if abs(tail[last - lag, i] - work.point[i]) > EXACT * work.size[i] and not ignored >> i & 1:
+                break
+        else:
+            return lag
     return 0
 
 
@@ -79,6 +76,12 @@ def go_round(work: Work, period: int, left_out: int) -> int:
     Returns the mask of variables that are 0 all the way round.
     """
     n, solver, row, size = work.n, work.solver, at.CYCLE_PRODUCTS, 1
+    repeated = work.rounded[0] == period and work.rounded[1] == left_out
+    for k in range(n):
+        repeated &= work.origin[k] == work.point[k]
+        work.origin[k] = work.point[k]
+    if repeated:
+        return work.rounded[2]
     for k in range(n):
         solver[at.STATE + k], solver[at.CYCLE_BINADES + k] = work.point[k], 0.0
         size = size * (n - k) // (k + 1)
@@ -93,6 +96,7 @@ def go_round(work: Work, period: int, left_out: int) -> int:
         while t < period and work.states[t * n + i] == 0:
             t += 1
         zeros |= (t == period) << i
+    work.rounded[0], work.rounded[1], work.rounded[2] = period, left_out, zeros
     return zeros
 
 
@@ -164,24 +168,31 @@ def growth_rate(work: Work, period: int) -> tuple[float, int]:
 
 
 @compiled
-def reached_cycle(work: Work, tail: Floats, longest: int) -> int:
-    """The period of the stable cycle that the tail has all but reached, or 0."""
-    # Being small only suggests that a variable is on its way to 0. The cycle's stability decides.
+def fading_variables(work: Work, start: Floats, state: Floats) -> int:
+    """Being small only suggests that a variable is on its way to 0. The cycle's stability decides."""
     fading = 0
     for i in range(work.n):
-        fading |= (abs(tail[-1, i]) <= NEAR * min(abs(work.start[i]), 1.0)) << i
-    fading &= work.proportional
-    lag = first_return(work, tail, fading, NEAR, longest)
-    work.recurs = lag > 0
-    if lag == 0:
-        return 0
+        fading |= (abs(state[i]) <= NEAR * min(abs(start[i]), 1.0)) << i
+    return fading & work.proportional
+
+
+@compiled
+def reached_cycle(work: Work, tail: Floats, lag: int) -> int:
+    """The period of the stable cycle that the tail, which nearly returns after `lag` steps, has all but reached.
+
+    0 if there is none.
+    """
+    fading = fading_variables(work, work.start, tail[-1])
+    for i in range(work.n):
+        now, then = abs(tail[-1, i]), abs(tail[-1 - lag, i])
+        if fading >> i & 1 and now > (1 + _RECOVERY) * then:
+            return 0
+        fading &= ~((now > then) << i)
     take_sizes(work, tail, lag)
     period = find_cycle(work, lag)
     if period == 0:
         return 0
     rate, zeros = growth_rate(work, period)
-    for i in range(work.n):
-        fading &= ~((abs(tail[-1, i]) > abs(tail[-1 - lag, i])) << i)
     return (
         period
         if rate < -NEUTRAL and gap_to_cycle(work, period - 1, tail[-1], fading & zeros) < 10 * NEAR

@@ -13,8 +13,8 @@ _FEWEST_STEPS = 4 * record.BATCHES
 
 
 @compiled
-def judge(work: Work, tail: Floats, history: Floats, steps: int, verdict: Verdict) -> int:
-    """Fill in `verdict` for an orbit that has reached no stable cycle.
+def judge(work: Work, tail: Floats, recurs: bool, history: Floats, steps: int, verdict: Verdict) -> int:
+    """Fill in `verdict` for an orbit that has reached no stable cycle. It `recurs` if it made a near return.
 
     Returns a period instead if the orbit belongs to a cycle after all, which is then in hand.
     """
@@ -28,8 +28,8 @@ def judge(work: Work, tail: Floats, history: Floats, steps: int, verdict: Verdic
         verdict.extinct = 0 if rising or steps < _FEWEST_STEPS else dying
         verdict.unsure = (unsure | lost | dying) & ~verdict.extinct
 
-    may_repeat = work.recurs and not _underflowed(work, history)
-    period = cycles.first_return(work, tail, 0, cycles.EXACT, LONGEST_PERIOD) if may_repeat else 0
+    may_repeat = recurs and not _underflowed(work, history)
+    period = cycles.exact_return(work, tail, 0) if may_repeat else 0
     if not work.wide and (lost or not (math.isfinite(stretch) or period)):
         verdict.kind = record.NEEDS_WIDE
     elif period:
@@ -55,9 +55,7 @@ def judge(work: Work, tail: Floats, history: Floats, steps: int, verdict: Verdic
         if period == 0 and stretch < -3 * error:
             verdict.remark = record.SETTLING
             # Newton's method fails where the map is undefined without the dying, but the rest may repeat.
-            verdict.period = (
-                cycles.first_return(work, tail, dying, cycles.EXACT, LONGEST_PERIOD) if dying else 0
-            )
+            verdict.period = cycles.exact_return(work, tail, dying) if dying else 0
             if verdict.period:
                 verdict.kind = record.CYCLE if verdict.period > 1 else record.FIXED_POINT
                 verdict.remark = record.NO_REMARK

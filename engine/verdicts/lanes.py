@@ -8,9 +8,10 @@ from numpy.typing import NDArray
 from engine.checks import Floats
 from engine.kernels import layout as at
 from engine.kernels.jit import compiled, entry_point, run_kernel
-from engine.verdicts import cycles, record
+from engine.verdicts import cycles, record, returns
 from engine.verdicts.judge import judge
 from engine.verdicts.record import BATCHES, Verdict, Work
+from engine.verdicts.spectra import summarise
 
 # The last steps of the transient turn the tangent vectors into their lasting directions.
 _ALIGNMENT_STEPS = 24
@@ -42,11 +43,18 @@ def run_tile(
     work, width, count = works[0], registers.shape[2], len(starts)
     for orbit in range(count):
         _take_up(work, starts[orbit], values[orbit], verdicts[orbit])
-        _load(work, values[orbit], registers[orbit // width, :, orbit % width], verdicts[orbit])
+        verdicts[orbit].absent = _absent_variables(work)
+        _load(work, starts[orbit], 0, values[orbit], registers[orbit // width, :, orbit % width])
 
     chunked = max(0, transient - _ALIGNMENT_STEPS)
     done = 0
     while count:
+        # The spare lanes of the last group repeat a live one, so that they keep no kernel from its shortcut.
+        for place in range(count % width or width, width):
+            last = registers[count // width]
+            _load(
+                work, last[at.STATE :, 0], done, last[at.PARAMETERS :, 0][: values.shape[1]], last[:, place]
+            )
         counting = done == chunked
         chunk = (
             transient + steps - done
@@ -56,39 +64,55 @@ def run_tile(
         traced = min(steps, record.LONGEST_TAIL) + 1 if counting else chunk
         done += chunk
         kept = 0
-        for lane in range(count):
-            group, place, orbit = lane // width, lane % width, orbits[lane]
-            if place == 0 and counting:
-                run_kernel(work.measure, registers[group], transient - chunked, None)
-                _count_steps(work, registers[group], steps, history, trace)
-            elif place == 0:
-                run_kernel(work.advance, registers[group], chunk, trace)
+        for group in range(-(-count // width)):
+            own, members = registers[group], orbits[group * width : min(count, (group + 1) * width)]
+            if counting:
+                for place in range(width):
+                    _aim_tangents(work, verdicts[members[place % len(members)]].absent, own[:, place])
+                run_kernel(work.measure, own, transient - chunked, None)
+                _count_steps(work, own, steps, history, trace)
+            else:
+                run_kernel(work.advance, own, chunk, trace)
+            for place in range(len(members)):
+                returns.aim(work, starts[members[place]], trace[traced - 1, :, place], place)
+            returns.find_lags(work, trace[:traced], len(members))
 
-            column, tail, verdict = registers[group, :, place], trace[:traced, :, place], verdicts[orbit]
-            _take_up(work, starts[orbit], values[orbit], verdict)
-            if column[at.COUNT] < done:
-                _write_ending(work, column, verdict)
-                continue
-            period = cycles.reached_cycle(work, tail, record.LONGEST_PERIOD) if counting or retire else 0
-            if counting and period == 0:
-                period = judge(work, tail, history[:, :, place], steps, verdict)
-            if period:
-                cycles.write_cycle(work, period, verdict)
-            if period or counting:
-                verdict.age = done
-                _keep(work, period, tail, tails[orbit], verdict)
-                continue
-            for row in range(len(column) if kept < lane else 0):
-                registers[kept // width, row, kept % width] = column[row]
-            orbits[kept] = orbit
-            kept += 1
+            for place in range(len(members)):
+                orbit, lag = members[place], work.lags[place] if counting or retire else 0
+                column, tail, verdict = own[:, place], trace[:traced, :, place], verdicts[orbit]
+                ended = column[at.COUNT] < done
+                if ended or lag or counting:
+                    _take_up(work, starts[orbit], values[orbit], verdict)
+                if ended:
+                    _write_ending(work, column, verdict)
+                    continue
+                period = cycles.reached_cycle(work, tail, lag) if lag else 0
+                if counting and period == 0:
+                    period = judge(work, tail, lag > 0, history[:, :, place], steps, verdict)
+                if period:
+                    cycles.write_cycle(work, period, verdict)
+                if period or counting:
+                    verdict.age = done
+                    summarise(work, verdict)
+                    _keep(work, period, tail, tails[orbit], verdict)
+                    continue
+                if kept < group * width + place:
+                    _load(
+                        work,
+                        column[at.STATE :],
+                        done,
+                        values[orbit],
+                        registers[kept // width, :, kept % width],
+                    )
+                orbits[kept] = orbit
+                kept += 1
         count = kept
 
 
 @compiled
 def _take_up(work: Work, start: Floats, values: Floats, verdict: Verdict) -> None:
     """Make this orbit the one that `work` is about."""
-    work.absent = verdict.absent
+    work.absent, work.rounded[0] = verdict.absent, 0
     for i in range(work.n):
         work.start[i] = start[i]
     for j in range(len(values)):
@@ -96,17 +120,27 @@ def _take_up(work: Work, start: Floats, values: Floats, verdict: Verdict) -> Non
 
 
 @compiled
-def _load(work: Work, values: Floats, column: Floats, verdict: Verdict) -> None:
-    n, absent = work.n, 0
-    for i in range(n):
-        column[at.STATE + i] = work.point[i] = work.start[i]
+def _absent_variables(work: Work) -> int:
+    absent = 0
+    for i in range(work.n):
+        work.point[i] = work.start[i]
         absent |= (work.start[i] == 0) << i
+    return absent & cycles.go_round(work, 2 * at.MOST, 0) if absent else 0
+
+
+@compiled
+def _load(work: Work, state: Floats, taken: int, values: Floats, column: Floats) -> None:
+    """Give a lane all that the transient needs."""
+    column[at.TAKEN] = taken
+    for i in range(work.n):
+        column[at.STATE + i] = state[i]
     for j in range(len(values)):
         column[at.PARAMETERS + j] = values[j]
-    if absent:
-        absent &= cycles.go_round(work, 2 * at.MOST, 0)
-    verdict.absent = absent
 
+
+@compiled
+def _aim_tangents(work: Work, absent: int, column: Floats) -> None:
+    n = work.n
     # The first vector stays among the variables that are present, so its exponent is that of their dynamics.
     for k in range(n - 1):
         for i in range(n):
@@ -147,6 +181,7 @@ def _write_ending(work: Work, column: Floats, verdict: Verdict) -> None:
         doubtful |= column[at.NOW + i] == 0 and work.start[i] != 0
     ending = record.NEGATIVE + int(column[at.ENDING]) - at.NEGATIVE
     verdict.kind = record.NEEDS_WIDE if doubtful and not work.wide else ending
+    verdict.dimension = math.nan
     verdict.step, verdict.culprit = int(column[at.COUNT]) + 1, int(column[at.CULPRIT])
 
 

@@ -28,9 +28,7 @@ def plain_loop(r):
 
 
 @pytest.mark.parametrize("build", [library.advance, library.measure])
-@pytest.mark.parametrize(
-    ("width", "wide"), [(1, False), (library.WIDTH, False), (1, True), (library.WIDE_WIDTH, True)]
-)
+@pytest.mark.parametrize(("width", "wide"), [(1, False), (at.WIDTH, False), (1, True), (at.WIDE_WIDTH, True)])
 def test_lanes_agree_with_a_plain_loop(build, width, wide):
     kernel, groups = build(MODEL, width, wide), -(-len(RATES) // width)
     registers = np.zeros((groups, kernel.recurrence.rows * (1 + wide), width))

@@ -18,15 +18,13 @@ from benchmarks.rivals import STEPS, TRANSIENT, A, K, with_pynamicalsys
 from engine.checks import Floats
 from engine.kernels.threads import for_each, thread_count
 
-START, SIDE = (0.6, 0.2), 256
+MODEL, START, SIDE = trophic.load("fear-effect"), (0.6, 0.2), 256
 SAMPLING = 67  # pynamicalsys costs the same in every cell, so it runs on every 67th
 
 
 def ours(side: int) -> trophic.Chart:
     x, y = ("b", np.linspace(13, 25, side)), ("c", np.linspace(0.5, 1, side))
-    return trophic.chart(
-        trophic.load("fear-effect"), {"a": A, "k": K}, START, x=x, y=y, transient=TRANSIENT, steps=STEPS
-    )
+    return trophic.chart(MODEL, {"a": A, "k": K}, START, x=x, y=y, transient=TRANSIENT, steps=STEPS)
 
 
 def c_loop(points: Floats) -> Callable[[], Floats]:

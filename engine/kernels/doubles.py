@@ -150,7 +150,8 @@ class Doubles:
 
     def small_expm1(self, r: ir.Value) -> ir.Value:
         """exp(r) - 1 for |r| up to ln 2 / 2."""
-        return self._fma(self.mul(r, r), self._polynomial(r, _EXP_COEFFICIENTS), r)
+        square = self.mul(r, r)
+        return self._fma(square, self._polynomial(r, square, _EXP_COEFFICIENTS), r)
 
     def log(self, x: ir.Value, binades: Operand = 0.0) -> ir.Value:
         """log(x * 2^binades), by the series of 2 atanh((m - 1)/(m + 1)) for m within a factor sqrt 2 of 1."""
@@ -163,18 +164,18 @@ class Doubles:
         f = self.sub(self.mul(m, self.select(upper, 0.5, 1)), 1)
         s = self.div(f, self.add(f, 2))
         z = self.mul(s, s)
-        series = self.mul(z, self._polynomial(z, [2 / i for i in range(3, 25, 2)]))
+        series = self.mul(z, self._polynomial(z, self.mul(z, z), [2 / i for i in range(3, 25, 2)]))
         log_m = self.sub(f, self.mul(s, self.sub(f, series)))  # 2s = f - s f, with f exact
         result = self._fma(k, _LN2_HIGH, self._fma(k, _LN2_LOW, log_m))
         result = self.select(self.less(x, math.inf), result, x)
         return self.select(self.less(x, 0), math.nan, self.select(self.equal(x, 0), -math.inf, result))
 
-    def _polynomial(self, x: ir.Value, coefficients: list[float]) -> ir.Value:
-        """Horner's rule. The lanes hide its latency, and it needs the fewest registers."""
-        result = self.constant(coefficients[-1])
-        for coefficient in reversed(coefficients[:-1]):
-            result = self._fma(result, x, coefficient)
-        return result
+    def _polynomial(self, x: ir.Value, square: ir.Value, coefficients: list[float]) -> ir.Value:
+        """Horner's rule of second order: even and odd powers make two short chains."""
+        sums = [self.constant(coefficient) for coefficient in coefficients]
+        for power in reversed(range(len(sums) - 2)):
+            sums[power] = self._fma(sums[power + 2], square, sums[power])
+        return self._fma(sums[1], x, sums[0])
 
     def _round(self, x: ir.Value, factor: float) -> ir.Value:
         return self.sub(self._fma(x, factor, ROUNDER), ROUNDER)

@@ -1,15 +1,32 @@
 """Rewrites the functions of an equation into the few operations that the lanes implement."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
-from engine.models.expression import ONE, Expr, apply, fold, if_equal, if_less, with_args
+from engine.models.expression import ONE, Expr, apply, fold, if_equal, if_less, walk, with_args
 
 _LARGEST_EXPANDED_POWER = 64
 
 
 def lower(roots: Iterable[Expr]) -> list[Expr]:
     return fold(roots, _lower_node)
+
+
+def with_reciprocals(roots: Iterable[Expr], equations: Sequence[Expr], state: Sequence[Expr]) -> list[Expr]:
+    """`roots`, with u * (1/v) for each u/v that the equations use only in exponents and whose v varies.
+
+    Divisions are slow, and the Jacobian needs 1/v anyway. The added rounding is no larger than that of `exp`.
+    """
+    outside, varying = set(equations), set(state)
+    nodes = list(walk(equations))
+    for node in reversed(nodes):
+        outside.update(node.args if node in outside and node.op != "exp" else ())
+    for node in nodes:
+        varying.update([node] if varying.intersection(node.args) else ())
+    quotients = {node for node in nodes if node.op == "div" and node.args[1] in varying} - outside
+    return fold(
+        roots, lambda node, args: args[0] * (ONE / args[1]) if node in quotients else with_args(node, args)
+    )
 
 
 def _lower_node(node: Expr, args: list[Expr]) -> Expr:

@@ -6,6 +6,7 @@ from functools import reduce
 from engine.kernels import layout as at
 from engine.kernels.codegen import Recurrence
 from engine.kernels.doubles import LN2
+from engine.kernels.lowering import with_reciprocals
 from engine.kernels.shortcut import LENGTH, Shortcut
 from engine.models.calculus import compound, determinant, jacobian
 from engine.models.expression import ONE, ZERO, Expr, apply, if_equal, if_less, symbol, total
@@ -48,7 +49,7 @@ def measure(model: Model, width: int, wide: bool) -> Recurrence:
     registers, state = _Registers(model, at.PARAMETERS), model.state_symbols
     n = len(state)
     updates, outputs = _stepping(model, registers, wide)
-    slopes = jacobian(model.equations, state)
+    slopes = _slopes(model)
     tangents = [[registers[at.TANGENTS + k * at.MOST + i] for i in range(n)] for k in range(n - 1)]
     volume, *growths = (registers[at.PRODUCTS + k] for k in range(n + 1))
     # Each quantity that is stretched, under the register that counts the powers of two taken out of it.
@@ -88,8 +89,8 @@ def cycle(model: Model) -> Recurrence:
     multiplier of 1e-300 keeps its digits. The first product is the Jacobian of the iterate.
     """
     registers, state = _Registers(model, at.CYCLE_PARAMETERS), model.state_symbols
-    updates = dict(zip(state, guarded(model.equations), strict=True))
-    slopes, row = jacobian(model.equations, state), at.CYCLE_PRODUCTS
+    updates = dict(zip(state, guarded(_equations(model)), strict=True))
+    slopes, row = _slopes(model), at.CYCLE_PRODUCTS
     for order in range(1, len(state) + 1):
         minors = compound(slopes, order)
         size = len(minors)
@@ -101,19 +102,28 @@ def cycle(model: Model) -> Recurrence:
     return Recurrence(registers.count, registers.rows, updates, traced=len(state))
 
 
+def _equations(model: Model) -> list[Expr]:
+    return with_reciprocals(model.equations, model.equations, model.state_symbols)
+
+
+def _slopes(model: Model) -> list[list[Expr]]:
+    equations, state = model.equations, model.state_symbols
+    return [with_reciprocals(row, equations, state) for row in jacobian(equations, state)]
+
+
 def _stepping(model: Model, registers: _Registers, wide: bool) -> tuple[dict[Expr, Expr], dict[int, Expr]]:
-    state, images = model.state_symbols, guarded(model.equations)
+    state, images = model.state_symbols, guarded(_equations(model))
     lowest = -_SMALLEST_DOUBLE if model.populations else -at.ESCAPE_BOUND
     # One guarded image is enough to fail the step.
     checks = [
         apply("less", *sides)
-        for image in (images[0], *model.equations[1:])
+        for image in (images[0], *_equations(model)[1:])
         for sides in ((lowest, image), (image, at.ESCAPE_BOUND))
     ]
     fine = reduce(lambda a, b: apply("both", a, b), checks)
     updates = {
         x: apply("select", fine, image if wide else _flushed(image, at.FLOOR, model.populations), x)
-        for x, image in zip(state, model.equations, strict=True)
+        for x, image in zip(state, _equations(model), strict=True)
     }
     updates[registers[at.TAKEN]] = registers[at.TAKEN] + apply("select", fine, 1, 0)
 
@@ -139,7 +149,7 @@ def _shortcut(
     def checked(value: Expr) -> Expr:
         return apply("ordinary", value) if model.populations else apply("signed_ordinary", value)
 
-    images = list(model.equations)
+    images = _equations(model)
     if (guard := singularity_guard(images, exposed(images))) is not ZERO:
         images[0] = apply("add", images[0], guard)
     updates = dict(zip(model.state_symbols, map(checked, images), strict=True))

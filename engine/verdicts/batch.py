@@ -1,5 +1,6 @@
 """Verdicts for many orbits at once: the one road from a model to the compiled tests."""
 
+import math
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
@@ -52,9 +53,10 @@ def prepare(model: Model, count: int) -> None:
 
 def tiles(count: int) -> Iterator[slice]:
     """Large tiles first and small ones last, so that the threads finish together."""
-    first, lanes = 0, 3 * thread_count() * at.WIDTH
+    first, shares = 0, 2 * thread_count()
     while first < count:
-        size = min(_LARGEST_TILE, -((first - count) // lanes) * at.WIDTH)
+        size = max((count - first) / shares, count / (32 * shares))
+        size = min(_LARGEST_TILE, math.ceil(size / at.WIDTH) * at.WIDTH)
         yield slice(first, first + size)
         first += size
 

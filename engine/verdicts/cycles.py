@@ -20,6 +20,7 @@ NEUTRAL = 1e-10
 # A small variable that grows by this share between returns is recovering from a crash.
 _RECOVERY = 1e-3
 _MOST_ITERATIONS = 16
+_ROUNDING = 4e-16  # a step this short is not worth another round
 _COARSE = 1.5 * 2**32  # adding this rounds to a multiple of 2^-20
 
 
@@ -117,8 +118,9 @@ def _converge(work: Work, period: int) -> bool:
             return False
         stride = 0.0
         for i in range(n):
-            point[i] += system[i, n] * size[i]
             stride += abs(system[i, n])
+        for i in range(n if stride > _ROUNDING else 0):
+            point[i] += system[i, n] * size[i]
         if stride < 1e-10 or not stride < previous:
             return stride < 1e-10
         previous = stride

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba.core import types
 from numba.extending import intrinsic
@@ -33,21 +34,33 @@ def find_lags(work: Work, trace: Floats, lanes: int) -> None:
 
     `WIDTH` numbers are read from each row, so a narrower trace needs that many spare ones behind it.
     """
-    last, open_lanes = len(trace) - 1, (1 << lanes) - 1
-    for place in range(lanes):
+    last, left, lead = len(trace) - 1, lanes, 0
+    for place in range(WIDTH):
         work.lags[place] = 0
-    for lag in range(1, min(last, record.LONGEST_PERIOD) + 1):
-        near = open_lanes
+        if place >= lanes:
+            _close(work, place)
+    for t in range(last - 1, max(0, last - record.LONGEST_PERIOD) - 1, -1):
+        # Nearly every step fails on one variable. The one that failed last is tried first.
+        if _within(trace[np.uint64(t), np.uint64(lead)], trace[last, lead], work.reach[np.uint64(lead)]) == 0:
+            continue
+        near = -1
         for i in range(work.n):
-            near &= _within(trace[last - lag, i], trace[last, i], work.reach[i])
+            near &= _within(trace[t, i], trace[last, i], work.reach[i])
             if not near:
+                lead = i
                 break
-        else:
-            for place in range(lanes):
-                work.lags[place] += lag * (near >> place & 1)
-            open_lanes &= ~near
-            if not open_lanes:
-                return
+        for place in range(lanes if near else 0):
+            if near >> place & 1:
+                work.lags[place], left = last - t, left - 1
+                _close(work, place)
+        if not left:
+            return
+
+
+@compiled
+def _close(work: Work, place: int) -> None:
+    for i in range(work.n):
+        work.reach[i, place] = -1.0
 
 
 def _emit_within(_: object, values: Any, goals: Any, reaches: Any) -> Any:

@@ -1,12 +1,14 @@
 """The vector kernels against plain loops."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from engine.kernels import layout as at
-from engine.kernels import library
+from engine.kernels import library, recurrences
+from engine.kernels.native import Kernel
 from engine.models.model import parse
 
 MODEL = parse("x' = r*x*(1 - x) - x*y; y' = y*exp(2*x - 1 - y)", populations=True)
@@ -44,3 +46,56 @@ def test_lanes_agree_with_a_plain_loop(build, width, wide):
         np.testing.assert_allclose(trace[lane // width, : len(states), :, lane % width], states, rtol=1e-10)
         if build is library.measure and r != 9:
             np.testing.assert_allclose(column[at.STRETCHES : at.STRETCHES + 2], stretches, atol=1e-8)
+
+
+HARD_CASES = {
+    "every step ordinary": (
+        "x' = x*exp((1 - x)/(1 + y) - y/(x + y)); y' = y*exp(r*(x/(x + y) - 0.7))",
+        13,
+        25,
+    ),
+    "crashes below the floor": ("x' = x*exp(r*(1 - x) - y); y' = y*exp(x - 1)", 1, 12),
+    "a rare parasitoid": ("x' = r*x*exp(-y); y' = x*(1 - exp(-y))", 1.1, 3),
+    "turning negative": ("x' = r*x*(1 - x) - x*y; y' = y*exp(2*x - 1 - y)", 3, 6),
+    "escaping": ("x' = r*x + y; y' = x*y + 0.1", 0.1, 3),
+    "a hidden division by zero": ("x' = 0.5 + 1/(1 + 1/(y - r)); y' = min(y + 0.25, 3)", 1, 4.75),
+    "a singular Jacobian": ("x' = r*x*(1 - x); y' = x", 3, 4),
+    "a shrinking tangent component": ("x' = r*x*(1 - x); y' = 0.5 + 1e-9*y", 3, 4),
+    "three variables": ("x' = r*x*exp(-x - y); y' = x*y/(1 + y) + 0.1*z; z' = 0.3*y + z^0.7/5", 5, 30),
+    "signs": ("x' = 1 - r*x^2 + y; y' = 0.3*x", 1, 1.6),
+}
+
+
+@pytest.mark.parametrize("case", HARD_CASES)
+def test_the_shortcut_gives_the_bits_of_the_checked_steps(case):
+    text, low, high = HARD_CASES[case]
+    model, steps = parse(text, populations=case != "signs"), 101
+    n, rates = len(model.variables), np.linspace(low, high, at.WIDTH)
+    # Groups of equal lanes keep to the shortcut as long as each can; the mixed one leaves with its first lane.
+    rates = np.vstack([np.repeat(rates[:, None], at.WIDTH, axis=1), rates])
+
+    def run(width):
+        kernel = library.measure(model, width, False)
+        registers = np.zeros((rates.size // width, kernel.recurrence.rows, width))
+        registers[:, at.STATE : at.STATE + n] = 0.25
+        registers[:, at.TANGENTS : at.PRODUCTS] = np.cos(np.arange(at.PRODUCTS - at.TANGENTS) ** 2)[:, None]
+        registers[:, at.PRODUCTS : at.BINADES] = 1
+        registers[:, at.PARAMETERS] = rates.reshape(-1, width)
+        trace = np.empty((len(registers), steps, n, width))
+        kernel(registers, steps, trace)
+        ended = registers[:, at.COUNT] < steps
+        registers[:, [at.ENDING, at.CULPRIT]] *= ended[:, None]
+        return [np.moveaxis(array, -1, 1).reshape(rates.size, -1) for array in (registers, trace)]
+
+    assert library.measure(model, 1, False).recurrence.shortcut is None
+    for together, alone in zip(run(at.WIDTH), run(1), strict=True):
+        np.testing.assert_array_equal(together, alone)
+
+
+def test_the_shortcut_takes_the_steps_of_an_ordinary_orbit():
+    recurrence = recurrences.advance(MODEL, at.WIDTH, False)
+    standing_still = replace(recurrence, updates={name: name for name in recurrence.updates})
+    registers = np.zeros((recurrence.rows, at.WIDTH))
+    registers[at.STATE], registers[at.STATE + 1], registers[at.PARAMETERS] = *START, 3
+    Kernel(standing_still)(registers, STEPS)
+    np.testing.assert_allclose(registers[at.NOW : at.NOW + 2, 0], plain_loop(3)[0][-1], rtol=1e-10)

@@ -24,6 +24,11 @@ def compiled(function: Function) -> Function:
     return register_jitable(**_OPTIONS)(function)
 
 
+def inlined(function: Function) -> Function:
+    """`compiled`, for a function so short that passing arrays to it would cost more than its work."""
+    return register_jitable(forceinline=True, **_OPTIONS)(function)
+
+
 def entry_point(function: Function) -> Function:
     """A compiled function that Python calls. It cannot allocate, releases the GIL, and is kept on disk.
 

@@ -1,11 +1,6 @@
-"""Runs a recurrence's steps without their checks, in blocks that are undone if a number was not ordinary.
+"""Runs a recurrence's steps without their checks, in blocks that are undone if a number was not ordinary."""
 
-The order of the instructions matters, for there are few registers. Plain arithmetic runs on one hardware vector
-after another, so that its intermediate results stay in them. The long chains of `exp` and `log` run on all
-lanes at once, so that the processor need not wait for each result.
-"""
-
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -13,12 +8,12 @@ from llvmlite import ir
 from numba.core import cgutils
 
 from engine.kernels.lowering import lower
+from engine.kernels.ordering import stages, staggered
 from engine.kernels.ordinary import PART, OrdinaryDoubles, Watch, joined, parts_of
-from engine.models.expression import Expr, symbol, walk
+from engine.models.expression import Expr, symbol
 
 LENGTH = symbol("@length")
 _BLOCK = 16
-_LONG_CHAINS = ("exp", "expm1", "log")
 _DOUBLE, _INTEGER = ir.DoubleType(), ir.IntType(64)
 
 Trace: TypeAlias = Callable[[ir.Value], list[ir.Value]]  # the rows that take a step's first updates
@@ -110,32 +105,32 @@ class ShortcutEmitter:
         builder, roots = self._builder, lower(root for root, _ in targets)
         known = [{LENGTH: self._one.spread(length)} if length else {} for _ in self._parts]
 
-        def compute(nodes: Iterable[Expr], wanted: Iterable[Expr], part: int) -> list[ir.Value]:
-            # Each stage reads a symbol anew, which is cheaper than keeping it.
-            loaded: dict[Expr, ir.Value] = {}
+        loaded: dict[tuple[Expr, int], ir.Value] = {}
 
-            def value(node: Expr) -> ir.Value:
-                if node.op == "number":
-                    return self._one.constant(node.value)
-                if node not in known[part] and node not in loaded:
-                    loaded[node] = builder.load(self._cell(self._row(node), part), align=8)
-                return loaded.get(node) or known[part][node]
+        def value(node: Expr, part: int) -> ir.Value:
+            if node.op == "number":
+                return self._one.constant(node.value)
+            if node not in known[part] and (node, part) not in loaded:
+                loaded[node, part] = builder.load(self._cell(self._row(node), part), align=8)
+            return loaded.get((node, part)) or known[part][node]
 
-            for node in nodes:
-                known[part][node] = self._one.emit(node.op, [value(arg) for arg in node.args])
-            return [value(node) for node in wanted]
-
-        *early, (last, _) = _stages(roots)
-        for plain, chains in early:
-            arguments = [compute(plain, (chain.args[0] for chain in chains), part) for part in self._parts]
-            for chain, parts in zip(chains, zip(*arguments, strict=True), strict=True):
-                results = parts_of(builder, self._all.emit(chain.op, [joined(builder, parts)]))
-                for values, result in zip(known, results, strict=True):
-                    values[chain] = result
-        for part in self._parts:
-            for result, (_, rows) in zip(compute(last, roots, part), targets, strict=True):
+        def store(part: int) -> None:
+            for result, (_, rows) in zip([value(root, part) for root in roots], targets, strict=True):
                 for row in rows:
                     builder.store(result, self._cell(row, part), align=8)
+
+        for plain, chains in stages(roots):
+            loaded.clear()  # reading a symbol again is cheaper than keeping it
+            for part, node in staggered(plain, len(self._parts)):
+                if node:
+                    known[part][node] = self._one.emit(node.op, [value(arg, part) for arg in node.args])
+                elif not chains:
+                    store(part)
+            for chain in chains:
+                argument = joined(builder, [value(chain.args[0], part) for part in self._parts])
+                results = parts_of(builder, self._all.emit(chain.op, [argument]))
+                for values, result in zip(known, results, strict=True):
+                    values[chain] = result
 
     def _copy(self, sources: list[ir.Value], targets: list[ir.Value]) -> None:
         builder, lanes = self._builder, self._all.type.as_pointer()
@@ -146,18 +141,3 @@ class ShortcutEmitter:
 
     def _cell(self, row: ir.Value, part: int) -> ir.Value:
         return self._builder.gep(self._builder.bitcast(row, self._one.type.as_pointer()), [_INTEGER(part)])
-
-
-def _stages(roots: list[Expr]) -> list[tuple[list[Expr], list[Expr]]]:
-    """Plain operations with the long chains that they feed, in order. The last stage has no chains."""
-    nodes = [node for node in walk(roots) if node.args]
-    depth: dict[Expr, int] = {}
-    for node in nodes:
-        depth[node] = max(depth.get(arg, 0) for arg in node.args) + (node.op in _LONG_CHAINS)
-    return [
-        (
-            [node for node in nodes if depth[node] == stage and node.op not in _LONG_CHAINS],
-            [node for node in nodes if depth[node] == stage + 1 and node.op in _LONG_CHAINS],
-        )
-        for stage in range(max(depth.values()) + 1)
-    ]

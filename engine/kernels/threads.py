@@ -1,6 +1,8 @@
 """Spreads work over the cores. Numba's own `parallel=True` is not safe in a server that forks or threads."""
 
 import os
+import threading
+from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeAlias, TypeVar
@@ -23,11 +25,23 @@ def thread_count() -> int:
 
 def for_each(work: Callable[[Task], None], tasks: Sequence[Task]) -> None:
     """Do `work` on every task. Each call has threads of its own, so a long one never queues a short one."""
-    threads = min(thread_count(), len(tasks))
-    if threads <= 1:
-        for task in tasks:
-            work(task)
-        return
-    with ThreadPoolExecutor(threads) as pool:
-        for _ in pool.map(work, tasks):
-            pass
+    waiting, lock = deque(tasks), threading.Lock()
+
+    def take_turns() -> None:
+        try:
+            while True:
+                with lock:
+                    if not waiting:
+                        return
+                    task = waiting.popleft()
+                work(task)
+        finally:
+            with lock:
+                waiting.clear()  # after a failure, the other threads stop too
+
+    helpers = min(thread_count(), len(tasks)) - 1
+    with ThreadPoolExecutor(max(1, helpers)) as pool:
+        started = [pool.submit(take_turns) for _ in range(helpers)]
+        take_turns()
+        for helper in started:
+            helper.result()

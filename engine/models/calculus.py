@@ -33,6 +33,12 @@ def derivatives(roots: Iterable[Expr], by: Expr) -> list[Expr]:
         # x*sqrt(x) has slope 0 at 0, although the product rule meets 0 * infinity there.
         return _vanishing_product(factor, slope) if other in steep else factor * slope
 
+    def term(product: Expr, factor: Expr, other: Expr, slope: Expr) -> Expr:
+        # x * (exp(u) * du) is the product itself times du, which saves a multiplication.
+        if other.op == "exp" and slope.op == "mul" and slope.args[0] is other:
+            return times(product, other, slope.args[1])
+        return times(factor, other, slope)
+
     def rule(node: Expr, slopes: list[Expr]) -> Expr:
         if all(slope is ZERO for slope in slopes):
             return ONE if node is by else ZERO
@@ -49,7 +55,7 @@ def derivatives(roots: Iterable[Expr], by: Expr) -> list[Expr]:
             case "sub":
                 return du - dv
             case "mul":
-                return times(v, u, du) + times(u, v, dv)
+                return term(node, v, u, du) + term(node, u, v, dv)
             case "vanishing_product":
                 return _vanishing_product(du, v) + _vanishing_product(u, dv)
             case "div":

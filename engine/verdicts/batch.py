@@ -55,7 +55,7 @@ def tiles(count: int) -> Iterator[slice]:
     """Large tiles first and small ones last, so that the threads finish together."""
     first, shares = 0, 2 * thread_count()
     while first < count:
-        size = max((count - first) / shares, count / (32 * shares))
+        size = max((count - first) / shares, count / (128 * shares))
         size = min(_LARGEST_TILE, math.ceil(size / at.WIDTH) * at.WIDTH)
         yield slice(first, first + size)
         first += size

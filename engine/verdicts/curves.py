@@ -40,13 +40,16 @@ def _turns_steadily(work: Work, tail: Floats, ignored: int, tolerance: float) ->
         if gap < closest:
             q, closest = lag, gap
 
+    if closest == 0:  # nothing moves
+        return False
     half = (count - q) // 2
+    spacing = 1 / half
     early_stride = late_stride = bend = 0.0
     for i in range(work.n):
         mean_shift = square_shift = 0.0
         for t in range(half):
-            place = (t + 0.5) / half
-            weight = 630 / half * (place * (1 - place)) ** 4  # a bump of unit mass
+            place = (t + 0.5) * spacing
+            weight = 630 * spacing * (place * (1 - place)) ** 4  # a bump of unit mass
             early, late = (tail[t, i] - centre[i]) * unit[i], (tail[half + t, i] - centre[i]) * unit[i]
             mean_shift += weight * (late - early)
             square_shift += weight * (late * late - early * early)

@@ -8,7 +8,7 @@ import math
 from engine.checks import Floats
 from engine.kernels import layout as at
 from engine.kernels.doubles import LN2
-from engine.kernels.jit import compiled, run_kernel
+from engine.kernels.jit import compiled, inlined, run_kernel
 from engine.kernels.matrices import log_spectral_radius, solve
 from engine.verdicts import record
 from engine.verdicts.record import Verdict, Work
@@ -20,11 +20,11 @@ NEUTRAL = 1e-10
 # A small variable that grows by this share between returns is recovering from a crash.
 _RECOVERY = 1e-3
 _MOST_ITERATIONS = 16
-_ROUNDING = 4e-16  # a step this short is not worth another round
+_ROUNDING = 5e-14  # a step this short is not worth another round
 _COARSE = 1.5 * 2**32  # adding this rounds to a multiple of 2^-20
 
 
-@compiled
+@inlined
 def take_sizes(work: Work, tail: Floats, span: int) -> None:
     """Set `work.size` from the last `span` states, and `work.point` to the last."""
     for i in range(work.n):
@@ -34,7 +34,7 @@ def take_sizes(work: Work, tail: Floats, span: int) -> None:
     raise_small_sizes(work, work.start)
 
 
-@compiled
+@inlined
 def raise_small_sizes(work: Work, start: Floats) -> None:
     """A sum that is near 0 is mostly rounding, so it is measured against the other variables."""
     largest = 0.0
@@ -59,7 +59,7 @@ def exact_return(work: Work, tail: Floats, ignored: int) -> int:
     return 0
 
 
-@compiled
+@inlined
 def gap_to_cycle(work: Work, phase: int, state: Floats, ignored: int) -> float:
     """The distance from `state` to the cycle's state after `phase + 1` steps."""
     gap = 0.0
@@ -142,9 +142,9 @@ def find_cycle(work: Work, period: int) -> int:
         return 0
     n, point, saved, snapped = work.n, work.point, work.system[0], 0
     for i in range(n):
-        # Rounding can hold Newton's method one digit off 1/2, and a multiplier of 0 would show as 1e-16.
+        # Rounding can hold Newton's method just off 1/2, and a multiplier of 0 would show as 1e-16.
         simple = (point[i] + _COARSE) - _COARSE
-        if abs(simple - point[i]) < 5e-16 * abs(simple):
+        if abs(simple - point[i]) < 2 * _ROUNDING * abs(simple):
             point[i] = simple
         saved[i] = point[i]
         if abs(point[i]) < 1e-9 * work.size[i]:
@@ -169,7 +169,7 @@ def growth_rate(work: Work, period: int) -> tuple[float, int]:
     return (radius + work.solver[at.CYCLE_BINADES] * LN2) / period, zeros
 
 
-@compiled
+@inlined
 def fading_variables(work: Work, start: Floats, state: Floats) -> int:
     """Being small only suggests that a variable is on its way to 0. The cycle's stability decides."""
     fading = 0

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from engine.checks import Floats
 from engine.kernels import layout as at
-from engine.kernels.jit import compiled, entry_point, run_kernel
+from engine.kernels.jit import compiled, entry_point, inlined, run_kernel
 from engine.verdicts import cycles, record, returns
 from engine.verdicts.judge import judge
 from engine.verdicts.record import BATCHES, Verdict, Work
@@ -109,7 +109,7 @@ def run_tile(
         count = kept
 
 
-@compiled
+@inlined
 def _take_up(work: Work, start: Floats, values: Floats, verdict: Verdict) -> None:
     """Make this orbit the one that `work` is about."""
     work.absent, work.rounded[0] = verdict.absent, 0
@@ -119,7 +119,7 @@ def _take_up(work: Work, start: Floats, values: Floats, verdict: Verdict) -> Non
         work.solver[at.CYCLE_PARAMETERS + j] = values[j]
 
 
-@compiled
+@inlined
 def _absent_variables(work: Work) -> int:
     absent = 0
     for i in range(work.n):
@@ -128,7 +128,7 @@ def _absent_variables(work: Work) -> int:
     return absent & cycles.go_round(work, 2 * at.MOST, 0) if absent else 0
 
 
-@compiled
+@inlined
 def _load(work: Work, state: Floats, taken: int, values: Floats, column: Floats) -> None:
     """Give a lane all that the transient needs."""
     column[at.TAKEN] = taken
@@ -185,7 +185,7 @@ def _write_ending(work: Work, column: Floats, verdict: Verdict) -> None:
     verdict.step, verdict.culprit = int(column[at.COUNT]) + 1, int(column[at.CULPRIT])
 
 
-@compiled
+@inlined
 def _keep(work: Work, period: int, tail: Floats, kept: Floats, verdict: Verdict) -> None:
     for i in range(work.n):
         verdict.state[i] = work.point[i] if period else tail[-1, i]

@@ -11,13 +11,13 @@ from numba.extending import intrinsic
 
 from engine.checks import Floats
 from engine.kernels.doubles import Doubles
-from engine.kernels.jit import compiled
+from engine.kernels.jit import compiled, inlined
 from engine.kernels.layout import WIDTH
 from engine.verdicts import cycles, record
 from engine.verdicts.record import Work
 
 
-@compiled
+@inlined
 def aim(work: Work, start: Floats, state: Floats, place: int) -> None:
     """Note how near the lane at `place` must come to its last `state`."""
     fading = cycles.fading_variables(work, start, state)
@@ -57,7 +57,7 @@ def find_lags(work: Work, trace: Floats, lanes: int) -> None:
             return
 
 
-@compiled
+@inlined
 def _close(work: Work, place: int) -> None:
     for i in range(work.n):
         work.reach[i, place] = -1.0

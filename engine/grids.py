@@ -79,7 +79,7 @@ def run_grid(
 
     if client is None:
         prepare(grid.model, len(cells))
-        for_each(run_here, list(tiles(len(cells))))
+        for_each(run_here, list(tiles(len(cells), sum(length))))
     else:
         _run_on_cluster(client, grid, cells, length, finish)
 

@@ -14,10 +14,12 @@ from engine.kernels.native import Kernel
 from engine.kernels.threads import Progress, for_each, thread_count
 from engine.models.model import Model
 from engine.models.structure import per_capita, vanishes_with, wraps_around
+from engine.scratch import scratch
 from engine.verdicts import record
 from engine.verdicts.lanes import LONGEST_CHUNK, run_tile
 
-_LARGEST_TILE = 2048
+# Work can only pause or stop between tiles, but a tile must fill its vectors after most orbits have settled.
+_TILE_STEPS, _LARGEST_TILES = 6_000_000, (512, 4096)
 
 
 def judge_orbits(
@@ -42,7 +44,7 @@ def judge_orbits(
             progress(min(1.0, part.stop / count))
 
     prepare(model, count)
-    for_each(run, list(tiles(count)))
+    for_each(run, list(tiles(count, transient + steps)))
     return verdicts, tails
 
 
@@ -51,12 +53,13 @@ def prepare(model: Model, count: int) -> None:
     _kernels(model, count, wide=False)
 
 
-def tiles(count: int) -> Iterator[slice]:
+def tiles(count: int, length: int) -> Iterator[slice]:
     """Large tiles first and small ones last, so that the threads finish together."""
     first, shares = 0, 2 * thread_count()
+    largest = np.clip(_TILE_STEPS / length, *_LARGEST_TILES)
     while first < count:
         size = max((count - first) / shares, count / (128 * shares))
-        size = min(_LARGEST_TILE, math.ceil(size / at.WIDTH) * at.WIDTH)
+        size = math.ceil(min(size, largest) / at.WIDTH) * at.WIDTH
         yield slice(first, first + size)
         first += size
 
@@ -91,13 +94,17 @@ def _run(
 ) -> tuple[NDArray[np.void], Floats]:
     count, n = starts.shape
     kernels = _kernels(model, count, wide)  # held, so that their code outlives the run
-    work = np.empty(1, record.WORK)
+    work = scratch("work", (1,), record.WORK)
     work.view(np.uint8)[: record.ZEROED_BYTES] = 0
     for name, value in (_facts(model) | {name: kernel.address for name, kernel in kernels.items()}).items():
         work[name] = value
     work["wide"] = wide
     rows, width = kernels["advance"].recurrence.rows, kernels["advance"].recurrence.width
     verdicts, tails = np.zeros(count, record.VERDICT), np.full((count, keep, n), np.nan)
+    registers = scratch("registers", (-(-count // width), rows * (1 + wide), width))
+    if wide:
+        registers[:, rows:] = 0  # the exponents
+    traced = max(LONGEST_CHUNK, min(steps, record.LONGEST_TAIL) + 1)
     run_tile(
         work,
         np.array(starts, order="C"),
@@ -105,9 +112,9 @@ def _run(
         verdicts,
         tails,
         np.arange(count, dtype=np.int64),
-        np.zeros((-(-count // width), rows * (1 + wide), width)),
-        np.empty((max(LONGEST_CHUNK, min(steps, record.LONGEST_TAIL) + 1) + at.WIDTH, n, width)),
-        np.empty((record.BATCHES + 1, rows, width)),
+        registers,
+        scratch("trace", (traced + at.WIDTH, n, width)),  # `find_lags` reads past the end
+        scratch("history", (record.BATCHES + 1, rows, width)),
         transient,
         steps,
         retire,

@@ -44,17 +44,14 @@ def run_tile(
     for orbit in range(count):
         _take_up(work, starts[orbit], values[orbit], verdicts[orbit])
         verdicts[orbit].absent = _absent_variables(work)
-        _load(work, starts[orbit], 0, values[orbit], registers[orbit // width, :, orbit % width])
+        _load(starts[orbit], values[orbit], registers[orbit // width, :, orbit % width])
 
     chunked = max(0, transient - _ALIGNMENT_STEPS)
     done = 0
     while count:
         # The spare lanes of the last group repeat a live one, so that they keep no kernel from its shortcut.
         for place in range(count % width or width, width):
-            last = registers[count // width]
-            _load(
-                work, last[at.STATE :, 0], done, last[at.PARAMETERS :, 0][: values.shape[1]], last[:, place]
-            )
+            _move(work, registers[count // width, :, 0], registers[count // width, :, place])
         counting = done == chunked
         chunk = (
             transient + steps - done
@@ -67,8 +64,7 @@ def run_tile(
         for group in range(-(-count // width)):
             own, members = registers[group], orbits[group * width : min(count, (group + 1) * width)]
             if counting:
-                for place in range(width):
-                    _aim_tangents(work, verdicts[members[place % len(members)]].absent, own[:, place])
+                _start_measuring(work, own, verdicts, members)
                 run_kernel(work.measure, own, transient - chunked, None)
                 _count_steps(work, own, steps, history, trace)
             else:
@@ -97,13 +93,7 @@ def run_tile(
                     _keep(work, period, tail, tails[orbit], verdict)
                     continue
                 if kept < group * width + place:
-                    _load(
-                        work,
-                        column[at.STATE :],
-                        done,
-                        values[orbit],
-                        registers[kept // width, :, kept % width],
-                    )
+                    _move(work, column, registers[kept // width, :, kept % width])
                 orbits[kept] = orbit
                 kept += 1
         count = kept
@@ -129,25 +119,42 @@ def _absent_variables(work: Work) -> int:
 
 
 @inlined
-def _load(work: Work, state: Floats, taken: int, values: Floats, column: Floats) -> None:
-    """Give a lane all that the transient needs."""
-    column[at.TAKEN] = taken
-    for i in range(work.n):
-        column[at.STATE + i] = state[i]
+def _load(start: Floats, values: Floats, column: Floats) -> None:
+    column[at.TAKEN] = 0
+    for i in range(len(start)):
+        column[at.STATE + i] = start[i]
     for j in range(len(values)):
         column[at.PARAMETERS + j] = values[j]
 
 
+@inlined
+def _move(work: Work, column: Floats, target: Floats) -> None:
+    """Copy all that a lane needs during the transient."""
+    rows = len(column) >> work.wide
+    for second in range(1 + work.wide):
+        plane = second * rows
+        target[plane + at.TAKEN] = column[plane + at.TAKEN]
+        for row in range(plane + at.STATE, plane + at.STATE + work.n):
+            target[row] = column[row]
+        for row in range(plane + at.PARAMETERS, plane + rows):
+            target[row] = column[row]
+
+
 @compiled
-def _aim_tangents(work: Work, absent: int, column: Floats) -> None:
-    n = work.n
-    # The first vector stays among the variables that are present, so its exponent is that of their dynamics.
-    for k in range(n - 1):
-        for i in range(n):
-            unused = k == 0 and absent >> i & 1 == 1 and absent != (1 << n) - 1
-            column[at.TANGENTS + k * at.MOST + i] = 0.0 if unused else _DIRECTIONS[k, i]
-    for k in range(n + 1):
-        column[at.PRODUCTS + k] = 1.0
+def _start_measuring(
+    work: Work, registers: Floats, verdicts: NDArray[np.void], members: NDArray[np.int64]
+) -> None:
+    n, width = work.n, registers.shape[1]
+    for row in range(at.TANGENTS, at.PARAMETERS):
+        for place in range(width):
+            registers[row, place] = at.PRODUCTS <= row < at.BINADES
+    for place in range(width):
+        # The first vector stays among the variables that are present, so its exponent is that of their dynamics.
+        absent = verdicts[members[place if place < len(members) else 0]]["absent"]
+        for k in range(n - 1):
+            for i in range(n):
+                unused = k == 0 and absent >> i & 1 == 1 and absent != (1 << n) - 1
+                registers[at.TANGENTS + k * at.MOST + i, place] = 0.0 if unused else _DIRECTIONS[k, i]
 
 
 @compiled

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from engine.models.files import load
-from engine.models.model import parameter_values, start_values
+from engine.models.model import parameter_values, parse, start_values
+from engine.verdicts import batch
 from engine.verdicts.batch import judge_orbits
 
 
@@ -18,3 +19,29 @@ def test_retiring_settled_orbits_changes_no_verdict(name, over, low, high):
     for field in ("kind", "period", "extinct", "step"):
         np.testing.assert_array_equal(early[field], late[field])
     np.testing.assert_allclose(early["lyapunov"], late["lyapunov"], atol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("text", "low", "high"),
+    [
+        ("x' = x*exp(r*(1 - x))", 1, 9),  # deep crashes, so that wide lanes close up too
+        ("x' = x*exp(r*(1 - x) - y); y' = y*exp(4*x - 2 - y)", 0.5, 12),
+        ("x' = r*x*(1 - x) - x*y; y' = 3.3*x*y", 0.5, 4.6),
+    ],
+)
+@pytest.mark.parametrize("wide", [False, True])
+def test_an_orbit_is_judged_alike_alone_and_among_others(text, low, high, wide):
+    model, count = parse(text, populations=True), 45
+    values = np.random.default_rng(1).permutation(np.linspace(low, high, count))[:, None]
+    starts = np.full((count, len(model.variables)), 0.3)
+
+    def judged(rows):
+        return batch._run(model, starts[rows], values[rows], 300, 200, 5, True, wide)
+
+    together, tails = judged(slice(None))
+    assert len(set(together["age"])) >= 3
+    for i in range(count):
+        alone, tail = judged(slice(i, i + 1))
+        for field in together.dtype.names:
+            np.testing.assert_array_equal(together[field][i], alone[field][0], field)
+        np.testing.assert_array_equal(tails[i], tail[0])

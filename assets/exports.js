@@ -12,10 +12,12 @@
   /** Resolves to the file's name and its pieces of text, or to null after saying what went wrong. */
   async function fetchFile(what) {
     const [view, pieces] = [trophic.view, []];
-    trophic.say("Preparing…");
+    let doing = "Preparing…";
+    trophic.say(doing);
     for (;;) {
       const reply = await trophic.post("file", { what, stage: pieces.length }, view).catch(() => ({ failure: "The server is not answering." }));
-      trophic.say(reply.failure || reply.waiting || reply.unfinished || "");
+      if (!reply.waiting) doing = reply.failure || reply.unfinished || "";
+      trophic.say(reply.waiting ? trophic.waitingText(reply, doing) : doing);
       if (reply.failure) return null;
       if (reply.waiting) await trophic.pause(reply.retry ?? 500);
       else if (pieces.push(reply.text) && !reply.unfinished) return { name: reply.name, pieces };

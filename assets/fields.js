@@ -114,6 +114,7 @@
       known.value = given;
       let value = id.part === "toggle" ? given.length > 0 : (given ?? "");
       if (id.part === "slider") value = scale(id.field).toValue(given);
+      if (fields[id.field].widget === "slider") trophic.hurry();
       trophic.change({ [id.field]: value }, fields[id.field].clears);
       if (id.part === "slider") set({ field: id.field, part: "box" }, { value: String(value) });
     }

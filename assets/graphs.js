@@ -34,7 +34,7 @@
         const value = click[`${letter}vals`]?.[0] ?? click.points[0]?.[letter];
         if (Number.isFinite(value)) changes[key] = clickedValue(layout, letter, value);
       }
-      trophic.clicked = true; // the answer is sketched at once, and drawn in full right after
+      trophic.hurry();
       trophic.change(changes);
     }
   };

@@ -4,6 +4,7 @@
   let arrangement = null;
   let drawnTab = null;
   let serial = 0;
+  let hurried = false;
   trophic.shapes = {};
 
   /** `state` is working, waiting, refining, stale or ready. The stylesheet dims a picture that is not current. */
@@ -12,6 +13,9 @@
     trophic.say(message);
   };
   trophic.say = (message) => (document.getElementById("status").textContent = message);
+
+  /** Have the next answer sketched at once, and drawn in full right after. */
+  trophic.hurry = () => (hurried = true);
 
   const content = ({ props }) => (props.figure ? { figure: props.figure } : { children: props.children });
 
@@ -27,7 +31,7 @@
   async function update(id, props) {
     const card = cardsShown.get(JSON.stringify(id));
     if (!card.sketched && card.text === JSON.stringify(props)) return;
-    const plot = (trophic.moving || trophic.clicked) && props.figure && trophic.plot(id.graph);
+    const plot = (trophic.moving || hurried) && props.figure && trophic.plot(id.graph);
     const ready = plot?._fullLayout?.meta?.serial === card.serial;
     card.sketched = null;
     if (ready && (await trophic.sketch(plot, JSON.parse(card.text).figure, props.figure))) card.sketched = props;
@@ -59,7 +63,7 @@
     document.getElementById("cards").setAttribute("aria-labelledby", `tab-${tab}`);
     for (const button of document.querySelectorAll("header [role=tab]")) {
       const selected = button.id === `tab-${tab}`;
-      if (selected && button.tabIndex) button.scrollIntoView({ block: "nearest", inline: "nearest" });
+      if (selected && button.tabIndex) button.scrollIntoView({ block: "nearest", inline: "center" });
       button.setAttribute("aria-selected", selected);
       button.tabIndex = selected ? 0 : -1;
     }
@@ -86,7 +90,7 @@
     trophic.showValues(reply, view);
     trophic.markInUse(reply.inUse);
     const unplaced = trophic.showErrors(reply.errors);
-    trophic.clicked = false;
+    hurried = false;
     if (!trophic.moving) setTimeout(() => trophic.moving || trophic.setMoving(false), 30);
     if (!reply.cards) trophic.setState("stale", unplaced || "Not updated: correct the marked value.");
     else if (view !== trophic.view) trophic.setState("working");

@@ -2,6 +2,7 @@
 (function (trophic) {
   const RETRY_MS = [300, 700, 1500, 3000];
   const TIMEOUT_MS = 120000;
+  let doing = ""; // what the next stage is for
   let running = false;
   let asked = null; // the view of the last answer
   let stage = 0; // of the next request for that view; 0 if it is finished
@@ -20,6 +21,12 @@
       signal: AbortSignal.any([AbortSignal.timeout(TIMEOUT_MS), signal].filter(Boolean)),
     });
     return response.json();
+  };
+
+  /** What to say of a reply that asks for patience. `doing` names the work, where that is known. */
+  trophic.waitingText = function ({ waiting, share }, doing) {
+    if (share === undefined) return waiting;
+    return `${doing || waiting} ${share ? `${Math.floor(100 * share)}%` : ""}`;
   };
 
   async function catchUp() {
@@ -41,10 +48,10 @@
           trophic.setState("stale", "The server is not answering. Trying again…");
           await pause(RETRY_MS[Math.min(failures++, RETRY_MS.length - 1)]);
         } else if (reply.waiting) {
-          trophic.setState(stage ? "refining" : "waiting", reply.waiting);
+          trophic.setState(stage ? "refining" : "waiting", trophic.waitingText(reply, stage && doing));
           await pause((reply.retry ?? 100) * (0.5 + Math.random())); // unequal, so that a class does not return at once
         } else {
-          [asked, failures, stage] = [view, 0, reply.unfinished ? stage + 1 : 0];
+          [asked, failures, stage, doing] = [view, 0, reply.unfinished ? stage + 1 : 0, reply.unfinished];
           if (reply.failure) trophic.setState("stale", reply.failure);
           else await trophic.show(reply, view);
           trophic.answered(reply, view);

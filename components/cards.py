@@ -60,7 +60,7 @@ def graph(
     card = Graph(
         id={"graph": name},
         figure=figure,
-        config=_GRAPH_CONFIG,
+        config=_GRAPH_CONFIG | ({} if "zoom" in gestures else {"displayModeBar": False}),
         responsive=True,
         className="card graph",
         style={"gridArea": name},

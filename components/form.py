@@ -76,9 +76,11 @@ class Form:
         )
         return self._ordered(key, ends) or default
 
-    def zoom(self, key: str) -> tuple[float, float] | None:
-        """The range that the visitor zoomed an axis to, if any."""
-        low, high = (self.optional_number(f"{key}.{end}", "The zoom", "hidden") for end in ("low", "high"))
+    def zoom(self, key: str, symbol: str) -> tuple[float, float] | None:
+        """The range that the visitor dragged or typed for an axis, once it has both ends."""
+        hint = "Give both ends to zoom, or leave them empty"
+        low = self.optional_number(f"{key}.low", f"{symbol} from", hint=hint)
+        high = self.optional_number(f"{key}.high", f"{symbol} to", hint=hint)
         return None if low is None or high is None else self._ordered(key, (low, high))
 
     def choice(

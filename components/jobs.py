@@ -11,6 +11,7 @@ from engine.kernels.activity import is_compiling
 
 _PATIENCE_SECONDS = 0.8
 _POLL_SECONDS = 0.05
+_ORPHAN_SECONDS = 20  # long enough for an asker whose requests a proxy spreads over several workers
 _LONGEST_PAUSE_SECONDS = 1  # a paused job may hold a result that the others are waiting for
 
 _current = threading.local()
@@ -18,6 +19,13 @@ _current = threading.local()
 
 class AbandonedError(Exception):
     """Nobody is waiting for this work any more."""
+
+
+class UnfinishedError(Exception):
+    """The work goes on, and `share` of it is done. The asker should ask again at once."""
+
+    def __init__(self, share: float) -> None:
+        self.share = share
 
 
 class BusyError(Exception):
@@ -34,16 +42,23 @@ class _Job:
     started: float | None = None
     waiters: int = 0
     abandoned: bool = False
+    share: float = 0.0
+    last_asked: float = 0.0
 
 
 def checkpoint() -> Callable[[float], None]:
     """A `progress` callback for long work, which pauses it for sliders and stops it once it is abandoned."""
     job: _Job | None = getattr(_current, "job", None)
 
-    def check(_: float) -> None:
-        if job and job.may_go_on:
+    def check(share: float) -> None:
+        if job is None:
+            return
+        job.share = share
+        if job.may_go_on:
             job.may_go_on.wait(_LONGEST_PAUSE_SECONDS)
-        if job and job.abandoned:
+        if not job.waiters and time.monotonic() - job.last_asked > _ORPHAN_SECONDS:
+            job.abandoned = True
+        if job.abandoned:
             raise AbandonedError
 
     return check
@@ -67,6 +82,8 @@ class Jobs:
                 waited = time.monotonic() - began
                 if (left := has_left()) or (waited > _PATIENCE_SECONDS and is_compiling()):
                     return None
+                if job.started is not None and waited > lane.report_after:
+                    raise UnfinishedError(job.share)
                 if job.started is None and waited > lane.longest_wait:
                     raise BusyError
                 with self._lock:  # a running job may have gone into overtime
@@ -74,6 +91,7 @@ class Jobs:
             return job.future.result()
         finally:
             with self._lock:
+                job.last_asked = time.monotonic()
                 job.waiters -= 1
                 job.abandoned = left and not job.waiters
                 if job.started is None and not job.waiters:

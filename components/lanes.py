@@ -12,6 +12,7 @@ class Lane:
     longest_wait: float  # seconds in the queue before a request is refused after all
     retry_ms: int
     most_running: int = 4
+    report_after: float = 30  # seconds after which a request gets the progress, and asks again
     gives_way: bool = False  # to the other lanes: before it starts a job, and at the job's checkpoints
 
     def has_room(self, starts: list[float]) -> bool:
@@ -33,6 +34,7 @@ LONG = Lane(
     longest_wait=5,
     retry_ms=2000,
     most_running=3,
+    report_after=1.5,
     gives_way=True,
 )
 

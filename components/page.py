@@ -39,7 +39,7 @@ def frame(app: Dash) -> Component:
                         className="summary",
                     ),
                     html.Div(id="lesson"),
-                    html.Div(id="toolbar"),
+                    html.Div(html.Div(id="toolbar"), id="tools"),
                     html.Div(id="cards", role="tabpanel"),
                 ]
             ),

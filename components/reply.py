@@ -49,7 +49,7 @@ def reply(request: Request) -> dict[str, Any]:
             drawn = tab.draw(scene, settings)
             unfinished = drawn.status if isinstance(drawn, Unfinished) else ""
             answer = {
-                "cards": [_restyled(card, request.look) for card in drawn],
+                "cards": [_restyled(card, request) for card in drawn],
                 "verdict": _verdict(scene),
                 "unfinished": unfinished,
                 "caption": _caption(scene),
@@ -69,9 +69,9 @@ def read_tab(form: Form, last_tab: str) -> Tab[Any]:
     return TABS[form.choice("tab", "Tab", {key: tab.title for key, tab in TABS.items()}, last_tab, "hidden")]
 
 
-def _restyled(card: Any, look: Look) -> Component:
+def _restyled(card: Any, request: Request) -> Component:
     if isinstance(card, Graph):
-        card.figure = restyled(card.figure, look)
+        card.figure = restyled(card.figure, request.look, request.pixels)
     return card
 
 

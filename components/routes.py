@@ -15,7 +15,7 @@ from components import lanes
 from components.encoding import encoded
 from components.exports import export
 from components.figures.looks import Look
-from components.jobs import BusyError, Jobs
+from components.jobs import BusyError, Jobs, UnfinishedError
 from components.refusals import FORGED, refusal
 from components.reply import Request, reply
 from engine.errors import InputError
@@ -50,6 +50,8 @@ def attach(server: Flask) -> None:
         except BusyError:
             # Not 503: this is an ordinary answer, which a browser should not log nor a proxy replace.
             return _json({"waiting": _BUSY, "retry": lane.retry_ms})
+        except UnfinishedError as error:
+            return _json({"waiting": "Still working…", "share": error.share, "retry": 0})
         except InputError as error:
             return _json({"failure": str(error)})
         except Exception:

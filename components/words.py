@@ -1,5 +1,6 @@
 """Results in plain words."""
 
+import re
 from collections.abc import Collection, Iterable, Sequence
 
 import numpy as np
@@ -68,17 +69,23 @@ def species(model: Model, name: str) -> str:
     return f"the {meaning}" if meaning else name_label(name)
 
 
+def _is_plural(subject: str) -> bool:
+    """By its ending: the adults and the larvae, but not the biomass or the virus."""
+    return bool(re.fullmatch(r"the .*(ae|[^isu]s)", subject))
+
+
 def capitalised(sentence: str) -> str:
     """Only words are capitalised: x and X may be different variables."""
     return sentence[0].upper() + sentence[1:] if sentence.startswith("the ") else sentence
 
 
 def ending_text(model: Model, ending: Kind, step: int | None, variable: str | None) -> str:
-    who, when = species(model, variable) if variable else "a variable", f" at step {step}" if step else ""
+    who = species(model, variable) if variable else "a population" if model.populations else "a variable"
+    when, s = f" at step {step}" if step else "", "" if _is_plural(who) else "s"
     if ending == Kind.NEGATIVE:
-        return f"{who} turns negative{when}"
+        return f"{who} turn{s} negative{when}"
     if ending == Kind.ESCAPED:
-        return f"{who} grows without bound, passing 1e100{when}"
+        return f"{who} grow{s} without bound, passing 1e100{when}"
     return f"the map is undefined{when}"
 
 
@@ -121,7 +128,9 @@ def _fates(model: Model, result: Attractor, sure: bool) -> str:
     ):
         if names:
             subject = capitalised(listed([species(model, name) for name in names]))
-            sentences.append(f"{subject} {one if len(names) == 1 else many}.")
+            sentences.append(
+                f"{subject} {many if len(names) > 1 or _is_plural(species(model, names[0])) else one}."
+            )
     if sentences or not sure:
         return " ".join(sentences)
     return {1: "The population persists.", 2: "Both species persist."}.get(

@@ -46,7 +46,7 @@ def basin_colours(result: Basins) -> list[str]:
 
 
 def basin_categories(result: Basins, by_phase: bool) -> Categories:
-    """Each attractor has four shades, which the phases of a cycle take in turn."""
+    """Each attractor has four shades, which its phases take in turn."""
     names = [f"{i + 1}: {basin_name(attractor)}" for i, attractor in enumerate(result.attractors)]
     shades = [
         style.blend(("#000000", colour, "#ffffff"), 9)[step]
@@ -89,7 +89,7 @@ def basin_figure(
         )
     )
     y_axis = (
-        {"range": [0, 1], "visible": False, "fixedrange": True, "scaleanchor": False}
+        {"range": [0, 1], "domain": [0.35, 0.7], "visible": False, "fixedrange": True, "scaleanchor": False}
         if up is None
         else side.axis(model.variables[up])
     )

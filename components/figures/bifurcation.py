@@ -59,7 +59,7 @@ def bifurcation_diagram(
     for place, (i, image) in enumerate(diagram.images.items()):
         traces.append(image.trace(smooth=True, yaxis=f"y{style.panel(place)}"))
         layout[f"yaxis{style.panel(place)}"] = style.axis(
-            model.variables[i], image.y, domain=domains[place], scaleanchor=False
+            style.stacked_label(model.variables[i], count), image.y, domain=domains[place], scaleanchor=False
         )
     below = style.panel(count)
     largest = style.line((sweep.values, sweep.lyapunov[:, 0]), style.INK, width=1.1, yaxis=f"y{below}")
@@ -113,7 +113,7 @@ def over_parameter(
         xaxis=style.axis(over, ends, anchor=f"y{strip}"),
         shapes=shapes,
         annotations=notes,
-        margin={"l": 74, "r": 20, "t": 38 + 24 * bool(title), "b": 48},
+        margin={"l": 84, "r": 20, "t": 38 + 24 * bool(title), "b": 48},
         **y_axes,
         **{f"yaxis{strip}": strip_axis},
     )

@@ -32,7 +32,9 @@ _SEQUENTIAL = ("#f7f7e8", "#7fcdbb", "#1d91c0", "#253494")
 # Neighbouring periods get unlike colours, so that tongues and shrimps stand apart.
 _PERIOD_COLOURS = ("#88ccee", "#332288", "#ddcc77", "#117733", "#aa4499", "#44aa99", "#999933", "#882255")
 _KIND_NAMES = [ENDED_NAMES.get(kind, str(kind)) for kind in KINDS]
-_KIND_COLOURS = [style.KIND_COLOURS[kind] for kind in KINDS]
+# Where there is no value, in greys that no layer uses for one.
+_WITHOUT_VALUE = {Kind.NEGATIVE: "#9c8a99", Kind.ESCAPED: "#7d7a6c", Kind.UNDEFINED: "#b5b08a"}
+_KIND_COLOURS = [(style.KIND_COLOURS | _WITHOUT_VALUE)[kind] for kind in KINDS]
 _NO_VALUE = [CODES[kind] for kind in (*ENDED_NAMES, Kind.UNDECIDED)]
 
 
@@ -88,7 +90,10 @@ def chart_figure(
     labels: Sequence[Any] = (),
 ) -> Figure:
     across, up = (scale.axis(model.parameters[model.parameter_names.index(scale.name)]) for scale in (x, y))
-    mark = style.markers(([x.placed(here[0])], [y.placed(here[1])]), style.YELLOW, "sliders", 17, "star")
+    inside = all(scale.span[0] <= value <= scale.span[1] for scale, value in zip((x, y), here, strict=True))
+    mark = style.markers(
+        ([x.placed(here[0])], [y.placed(here[1])]), style.YELLOW, "", 17, "star", cliponaxis=not inside
+    )
     mark["marker"]["line"]["color"] = "#1b1b1b"
     return style.figure([*layer.traces, *extras, mark], xaxis=across, yaxis=up, annotations=list(labels))
 

@@ -45,7 +45,7 @@ def gain_region(
     x_axis, y_axis = (
         style.axis(labels[i], span, fixedrange=True) for i, span in zip(cut.axes, cut.window, strict=True)
     )
-    title = _TITLE if len(gains) == 2 else f"{_TITLE} (a slice through the chosen ones)"
+    title = _TITLE if len(gains) == 2 else f"{_TITLE} (a slice)"
     return style.figure(traces, title, xaxis=x_axis, yaxis=y_axis | {"scaleanchor": False})
 
 
@@ -122,11 +122,13 @@ def region_volume(
 def controlled_series(
     model: Model, design: Control, run: ControlRun, on: int, spans: Sequence[Span]
 ) -> Figure:
-    result = time_series(model, run.states, "Controlled", spans)
+    result = time_series(model, run.states, "Controlled", spans, short=True)
     rules = [
         style.horizontal_rule(value, f"y{style.panel(i)}", dash="dot")
         for i, value in enumerate(design.target)
     ]
+    if run.ending:
+        result["layout"]["annotations"] = [style.message(f"The orbit ends<br>at step {run.step}.")]
     result["layout"]["shapes"] = rules + [style.vertical_rule(on, style.MUTED, "dash")] * bool(on)
     return result
 

@@ -12,7 +12,6 @@ from components.figures.style import Figure
 # The first three match the dark theme in assets/page.css.
 _DARK = {style.INK: "#e4e9ee", style.PAPER: "#1a2129", style.RULE: "#2c3641", style.BLUE: "#2389cc"}
 _DARK_PALETTE = {bytes.fromhex(light[1:]): bytes.fromhex(dark[1:]) for light, dark in _DARK.items()}
-_LARGER = 1.35
 _DATA = ("x", "y", "z", "hovertext", "customdata", "meta")
 
 
@@ -22,7 +21,9 @@ class Look:
     large: bool = False
 
 
-def restyled(figure: Figure, look: Look) -> Figure:
+def restyled(figure: Figure, look: Look, pixels: int) -> Figure:
+    larger = 1.35 if pixels > 1000 else 1.2  # a small projector needs its room for the pictures
+
     def convert(value: Any, key: str, parent: str) -> Any:
         if key in _DATA:
             return value
@@ -33,7 +34,7 @@ def restyled(figure: Figure, look: Look) -> Figure:
         if isinstance(value, str) and look.dark:
             return _dark_png(value) if key == "source" else _DARK.get(value, value)
         grows = parent == "margin" or (parent, key) in (("font", "size"), ("line", "width"))
-        return value * _LARGER if grows and look.large else value
+        return value * larger if grows and look.large else value
 
     return figure if look == Look() else convert(figure, "", "")
 

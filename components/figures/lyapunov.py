@@ -10,7 +10,7 @@ from engine.models.model import Model, Quantity
 from engine.sweep import Sweep
 
 EXPONENT_NAMES = ("λ₁", "λ₂", "λ₃", "λ₄")
-_COLOURS = (style.INK, style.PURPLE, style.ORANGE, style.SKY)
+_COLOURS = (style.INK, style.PURPLE, style.SKY, style.BLUE)
 
 
 def spectrum(model: Model, sweep: Sweep, over: Quantity, current: float | None) -> Figure:
@@ -32,7 +32,7 @@ def spectrum(model: Model, sweep: Sweep, over: Quantity, current: float | None) 
     traces.append(
         style.line((sweep.values, sweep.dimension), style.GREEN, width=1.3, yaxis=f"y{last}", hoverinfo="x+y")
     )
-    panels.append(("Kaplan-Yorke<br>dimension", (-0.1, n + 0.1), 1.0))
+    panels.append(("dimension", (-0.1, n + 0.1), 1.0))
 
     domains = style.stacked([*(weight for *_, weight in panels), 0.09], 0.03)
     axes = {
@@ -47,7 +47,7 @@ def spectrum(model: Model, sweep: Sweep, over: Quantity, current: float | None) 
 
 
 def convergence_plot(result: Convergence) -> Figure:
-    title = "Convergence at this point"
+    title = "Convergence here"
     if not len(result.steps):
         blank = {"visible": False, "fixedrange": True}
         return style.figure(
@@ -66,6 +66,6 @@ def convergence_plot(result: Convergence) -> Figure:
         traces,
         title,
         xaxis=style.axis("counted steps", type="log", dtick=1, fixedrange=True),
-        yaxis=style.axis("running estimate", exponent_span(result.lyapunov), fixedrange=True),
+        yaxis=style.axis("estimate", exponent_span(result.lyapunov), fixedrange=True),
         shapes=[style.horizontal_rule(0)],
     )

@@ -53,12 +53,15 @@ def phase_portrait(
     spans: tuple[Span, Span],
     extras: Sequence[Trace] = (),
     pair: tuple[int, int] = (0, 1),
-    title: str = "",
 ) -> Figure:
     early, late, verdict = portrait.transient[:, pair], portrait.settled[:, pair], portrait.verdict
-    few = len(early) <= 60
+    # A path that crosses the attractor again and again must stay faint.
+    few = len(early) <= 60 or verdict.period == 1 or verdict.kind in (*ENDINGS, AttractorKind.EXTINCT)
     path = style.line(early.T, style.MUTED, "transient", 1.1 if few else 0.5, opacity=0.9 if few else 0.55)
-    traces = [*extras, path | {"mode": "lines+markers" if few else "lines", "marker": {"size": 5}}]
+    traces = [
+        *extras,
+        path | {"mode": "lines+markers" if few and len(early) <= 100 else "lines", "marker": {"size": 5}},
+    ]
     if len(late) and (verdict.period or verdict.kind == AttractorKind.EXTINCT):
         size = 17 if verdict.period <= 1 else 10 if verdict.period <= 32 else 6
         traces.append(
@@ -75,7 +78,7 @@ def phase_portrait(
     traces.append(style.markers(early[:1].T, style.ORANGE, "start", 14, "star"))
     x, y = (style.axis(model.variables[i], span) for i, span in zip(pair, spans, strict=True))
     return style.figure(
-        traces, title, xaxis=x, yaxis=y | {"scaleanchor": False}, margin={"l": 62, "r": 16, "t": 62, "b": 48}
+        traces, xaxis=x, yaxis=y | {"scaleanchor": False}, margin={"l": 62, "r": 16, "t": 52, "b": 48}
     )
 
 
@@ -121,9 +124,13 @@ def type_text(point: FixedPoint) -> str:
 
 
 def time_series(
-    model: Model, states: Floats, title: str = "Time series", spans: Sequence[Span] | None = None
+    model: Model,
+    states: Floats,
+    title: str = "Time series",
+    spans: Sequence[Span] | None = None,
+    short: bool = False,
 ) -> Figure:
-    """One panel per variable."""
+    """One panel per variable. In a `short` figure, the axes have only their symbols."""
     steps, n = np.arange(len(states)), len(model.variables)
     traces, layout = [], {}
     for i, domain in enumerate(style.stacked([1.0] * n, 0.06)):
@@ -131,7 +138,10 @@ def time_series(
         traces.append(trace | {"hoverinfo": "x+y", "mode": "lines+markers" if len(steps) <= 60 else "lines"})
         span = spans[i] if spans else style.round_span(states[:, i], model.populations)
         layout[f"yaxis{style.panel(i)}"] = style.axis(
-            model.variables[i], span, domain=domain, fixedrange=True
+            name_label(model.variable_names[i]) if short else model.variables[i],
+            span,
+            domain=domain,
+            fixedrange=True,
         )
     generations = style.axis(
         "generation", (0, max(1, len(states) - 1)), anchor=f"y{style.panel(n - 1)}", fixedrange=True

@@ -12,7 +12,6 @@ from engine.fixed_points import FixedPoint
 from engine.models.printing import name_label
 
 POINT_COLOURS = (style.MUTED, style.BLUE, style.VERMILION, style.GREEN, style.PURPLE, style.ORANGE)
-_OFF_SCALE = "open markers lie further out"
 
 
 def point_name(index: int) -> str:
@@ -36,9 +35,9 @@ def unit_circle(points: Sequence[FixedPoint]) -> Figure:
         )
     return style.figure(
         traces,
-        "Multipliers: stable inside the circle",
+        "Stable inside the circle",
         xaxis=style.axis(
-            f"real part ({_OFF_SCALE})", (-2.05, 2.05), fixedrange=True, constrain="domain", dtick=1
+            "multiplier, real part", (-2.05, 2.05), fixedrange=True, constrain="domain", dtick=1
         ),
         yaxis=style.axis(
             "imaginary part", (-1.4, 1.4), fixedrange=True, scaleanchor="x", constrain="domain", dtick=1
@@ -57,11 +56,11 @@ def trace_determinant(points: Sequence[FixedPoint]) -> Figure:
         text = f"{point_name(i)}: trace {short(trace)}, determinant {short(determinant)}"
         traces += _within(np.array([[trace], [determinant]]), np.array([3.3, 1.9]), i, [text])
     sides = [
-        ("Neimark-Sacker", 0, 1.25),
-        ("flip", -1.45, -0.2),
-        ("fold", 1.45, -0.2),
-        ("focus", 0, 0.55),
-        ("node", 0, -0.35),
+        ("Neimark-Sacker", 0, 1.55),
+        ("flip", -1.8, -0.4),
+        ("fold", 1.8, -0.4),
+        ("focus", 0, 0.6),
+        ("node", 0, -0.25),
     ]
     return style.figure(
         traces,

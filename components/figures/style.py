@@ -14,6 +14,7 @@ from components.words import titled
 from engine.checks import Floats
 from engine.kinds import AttractorKind as Kind
 from engine.models.model import Quantity
+from engine.models.printing import name_label
 
 Figure: TypeAlias = dict[str, Any]
 Trace: TypeAlias = dict[str, Any]
@@ -64,6 +65,10 @@ def figure(traces: list[Trace], title: str = "", **layout: Any) -> Figure:
             "x": 0,
             "y": 1,
             "yanchor": "bottom",
+            # Groups flow like words, where single entries would stand in columns as wide as the longest.
+            "traceorder": "grouped",
+            "tracegroupgap": 0,
+            "maxheight": 0.6,
             "font": {"size": 12},
             "title": heading | {"side": "top"},
         },
@@ -72,6 +77,11 @@ def figure(traces: list[Trace], title: str = "", **layout: Any) -> Figure:
         "modebar": {"bgcolor": "rgba(0,0,0,0)", "color": MUTED, "activecolor": BLUE},
     }
     return {"data": traces, "layout": base | layout}
+
+
+def without_legend(drawn: Figure, title: str) -> Figure:
+    axes = {name: value for name, value in drawn["layout"].items() if "axis" in name}
+    return figure([trace | {"showlegend": False} for trace in drawn["data"]], title, **axes)
 
 
 def axis(title: str | Quantity = "", span: Span | None = None, **options: Any) -> dict[str, Any]:
@@ -100,6 +110,11 @@ def axis(title: str | Quantity = "", span: Span | None = None, **options: Any) -
 def label(quantity: Quantity) -> str:
     """Plotly reads a little HTML, and a model's own words must stay text."""
     return escape(titled(quantity), quote=False)
+
+
+def stacked_label(quantity: Quantity, panels: int) -> Quantity | str:
+    """Among many panels there is room only for the symbol."""
+    return quantity if panels <= 2 else name_label(quantity.name)
 
 
 def packed(values: ArrayLike) -> dict[str, str]:
@@ -182,6 +197,7 @@ def _scatter(xy: Points, name: str) -> Trace:
         "x": packed(xy[0]),
         "y": packed(xy[1]),
         "name": name,
+        "legendgroup": name,
         "showlegend": bool(name),
         "hoverinfo": "skip",
     }
@@ -227,7 +243,10 @@ def round_span(values: ArrayLike, from_zero: bool = False) -> Span:
     low, high = float(array.min()), float(array.max())
     if from_zero and 0 <= low <= 0.7 * high:
         low = 0.0
-    width = max(high - low, 1e-3 * abs(high)) or 1.0
+    if low == high:
+        reach = 0.1 * abs(high) or 1.0
+        low, high = low if from_zero and not low else low - reach, high + reach
+    width = max(high - low, 1e-3 * abs(high))
     step = 10 ** math.floor(math.log10(max(width / 2, 1e-300)))
     step *= 2 if width / step > 8 else 1 if width / step > 3 else 0.5
     low, high = step * math.floor(low / step), step * math.ceil(high / step)

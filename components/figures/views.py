@@ -13,9 +13,7 @@ from engine.models.model import Model
 _WEB_STEPS, _POINTS_IN_SPACE = 300, 8000
 
 
-def cobweb(
-    model: Model, portrait: Portrait, span: Span, graph: tuple[Floats, Floats], title: str = ""
-) -> Figure:
+def cobweb(model: Model, portrait: Portrait, span: Span, graph: tuple[Floats, Floats]) -> Figure:
     """`graph` samples the map."""
     settled, period = portrait.settled[:_WEB_STEPS, 0], portrait.verdict.period
     closed = np.tile(settled, 2)[: period + 2] if 0 < period <= _WEB_STEPS else settled
@@ -32,7 +30,6 @@ def cobweb(
     variable = model.variables[0]
     return style.figure(
         traces,
-        title,
         xaxis=style.axis(variable, span),
         yaxis=style.axis(f"{symbol(variable)} in the next generation", span),
     )
@@ -52,6 +49,7 @@ def in_space(model: Model, portrait: Portrait) -> Figure:
             "z": z,
             "marker": marker,
             "name": name,
+            "legendgroup": name,
             "showlegend": True,
         }
 

@@ -1,21 +1,26 @@
 """The Basins tab."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
 from components import cards, tables, words
 from components.figures.basins import basin_categories, basin_colours, basin_figure
 from components.figures.planes import Scale, readout
+from components.figures.style import Span
 from components.form import Form
 from components.jobs import checkpoint
 from components.scene import Scene
 from components.sharpening import read_sizes, sharpest
 from components.tabs.variables import read_pair
 from engine.basins import Basins, basins
+from engine.kinds import ENDINGS, AttractorKind
 from engine.models.model import Model
+from engine.orbit import orbit
 
 STRIP_FACTOR = 4  # a model of one variable has one row, of this many times more cells
 _SIZES = (40, 120, 320, 640)
@@ -31,18 +36,46 @@ class Settings:
 
 def settings(form: Form, scene: Scene) -> Settings:
     scales = []
-    for variable in (scene.model.variables[i] for i in sorted({*read_pair(form, scene)})):
+    for i in sorted({*read_pair(form, scene)}):
+        variable = scene.model.variables[i]
         key = f"basins.range.{variable.name}"
         scales.append(
-            Scale(variable.name, form.span(key, variable.range, (f"{words.symbol(variable)} from", "to")))
+            Scale(
+                variable.name,
+                form.span(
+                    key,
+                    variable.range if form.errors else _usual_span(scene, i),
+                    (f"{words.symbol(variable)} from", "to"),
+                ),
+            )
         )
         if scene.model.populations and scales[-1].span[0] < 0:
             form.errors[f"{key}.low"] = "A population cannot start below 0."
-    by_phase = form.toggle("basins.phase", "Shade a cycle's phases")
+    by_phase = form.toggle(
+        "basins.phase",
+        "Shade phases",
+        hint="By the point of a cycle, or the band of chaos, that a start is in step with",
+    )
     form.button("Reset zoom", ("basins.range",))
     return Settings(
         scales[0], scales[1] if len(scales) > 1 else None, by_phase, read_sizes(form, "basins.cells", _SIZES)
     )
+
+
+def _usual_span(scene: Scene, variable: int) -> Span:
+    """The slider's range, widened to round numbers if the current attractor reaches beyond it."""
+    low, high = scene.model.variables[variable].range
+    if scene.verdict.kind in (*ENDINGS, AttractorKind.EXTINCT, AttractorKind.UNDECIDED):
+        return low, high
+    states = orbit(scene.model, scene.params, scene.verdict.state, steps=2000).states[:, variable]
+    if not np.isfinite(states).all():
+        return low, high
+    step = 10.0 ** math.floor(math.log10(max(high, states.max()) - min(low, states.min()))) / 2
+    below, above = (
+        float(f"{step * end:.6g}")
+        for end in (math.floor(states.min() / step), math.ceil(states.max() / step))
+    )
+    return below if states.min() < low else low, above if states.max() > high else high
 
 
 def draw(scene: Scene, chosen: Settings) -> list[Component]:
@@ -97,9 +130,9 @@ def attractor_table(model: Model, result: Basins) -> Component:
         headline, rest = words.verdict(model, attractor)
         key = html.Span(str(i + 1), className="key", style={"background": colour})
         rows.append(
-            [key, f"{share:.1%}" if share >= 0.0005 else "< 0.1%", [html.Strong(headline), " ", rest]]
+            [key, f"{share:.1%}" if share >= 0.0005 else "<\xa00.1%", [html.Strong(headline), " ", rest]]
         )
-    return cards.table(["", "Share", "Where these starts lead"], rows)
+    return cards.table(["", "Share", "These starts lead to"], rows)
 
 
 TAB = cards.Tab("basins", "Basins", settings, draw)

@@ -13,7 +13,7 @@ from components.figures.style import Span, panel
 from components.form import Form
 from components.scene import Scene
 from components.tabs import sweeping
-from components.words import titled
+from components.words import symbol, titled
 
 
 @dataclass(frozen=True)
@@ -34,8 +34,12 @@ def settings(form: Form, scene: Scene) -> Settings | None:
     periods = {"0": "none", "1": "fixed points", "4": "to period 4", "16": "to period 16", "128": "all"}
     with form.section("more"):
         longest = int(form.choice("bifurcation.branches", "Branches", periods, "4"))
+        zooms = {
+            i: form.zoom(f"sweep.zoom.{v.name}", symbol(v))
+            for i, v in enumerate(variables)
+            if shown in ("*", v.name)
+        }
     sweeping.reset_button(form)
-    zooms = {i: form.zoom(f"sweep.zoom.{v.name}") for i, v in enumerate(variables) if shown in ("*", v.name)}
     return Settings(sweep, zooms, longest)
 
 

@@ -1,7 +1,7 @@
 """The Two parameters tab."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -10,9 +10,12 @@ from dash.development.base_component import Component
 from numpy.typing import NDArray
 
 from components import analyses, cards, tables
+from components.figures import style
 from components.figures.chart import LAYERS, chart_figure, chart_layer, type_layer
 from components.figures.curves import curve_overlay
+from components.figures.phase import Portrait
 from components.figures.planes import Scale
+from components.figures.style import Figure, round_span
 from components.form import Form
 from components.jobs import checkpoint
 from components.scene import Scene
@@ -22,6 +25,7 @@ from components.tabs.phase import flat_portrait, portrait_columns
 from components.words import presence
 from engine.bifurcation_curves import bifurcation_curves
 from engine.chart import Chart, chart, parameter_grid
+from engine.kinds import AttractorKind
 from engine.models.model import Model
 from engine.point_types import POINT_TYPES, point_types
 from engine.roots.residuals import residuals
@@ -109,16 +113,26 @@ def draw(scene: Scene, chosen: Settings | None) -> list[Component]:
         cards.graph(
             "attractor",
             "Attractor",
-            flat_portrait(scene, portrait, (0, min(1, len(scene.start) - 1)), title="At the sliders"),
+            _attractor_figure(scene, portrait),
             portrait_columns(scene, portrait),
         ),
         cards.text(
             "stops",
-            cards.hint("Click the chart to go to a point."),
+            cards.hint("The star marks the sliders. Click the chart to move it."),
             html.P(found.note if found else "", className="aside"),
         ),
     ]
     return cards.Unfinished(drawn, status) if status else drawn
+
+
+def _attractor_figure(scene: Scene, portrait: Portrait) -> Figure:
+    """A curve or a chaotic set fills this small picture, however far away the start is."""
+    pair, spans = (0, min(1, len(scene.start) - 1)), None
+    if portrait.verdict.kind in (AttractorKind.CHAOS, AttractorKind.INVARIANT_CURVE):
+        portrait = replace(portrait, transient=portrait.transient[:1])
+        spans = round_span(portrait.settled[:, pair[0]]), round_span(portrait.settled[:, pair[1]])
+    figure = flat_portrait(scene, portrait, pair, spans)
+    return style.without_legend(figure, "At the sliders")
 
 
 def _read_scale(

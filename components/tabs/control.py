@@ -107,8 +107,10 @@ def _outcome(scene: Scene, chosen: Settings, gains: Floats, cut: regions.Slice) 
         converging = cached(
             regions.really_converging, law, cut, free[trial.on], trial.cap, 100 if len(cut.axes) == 2 else 400
         )
+    uncapped = run.ending and trial.cap is None and (run.step or 0) > trial.on
+    advice = " A cap makes the control wait until the orbit is near." if uncapped else ""
     texts = [
-        html.P([html.Strong(headline), f" {rest} {local_text(law, gains)}"]),
+        html.P([html.Strong(headline), f" {rest}{advice} {local_text(law, gains)}"]),
         html.P(region_text(law), className="aside"),
     ]
     return [
@@ -116,7 +118,7 @@ def _outcome(scene: Scene, chosen: Settings, gains: Floats, cut: regions.Slice) 
         cards.graph(
             "free",
             "Free orbit",
-            time_series(model, free, "Free", spans),
+            time_series(model, free, "Free", spans, short=True),
             partial(tables.of_orbit, model, free),
         ),
         cards.graph(

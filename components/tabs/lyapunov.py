@@ -60,7 +60,7 @@ def _values(verdict: Attractor) -> list[Component]:
         for name, value, error in zip(EXPONENT_NAMES, verdict.lyapunov, verdict.error, strict=False)
     ]
     rows.append(["dimension", "undecided" if np.isnan(verdict.dimension) else short(verdict.dimension), ""])
-    return [cards.table(["Current point", "value", "error"], rows)]
+    return [cards.table(["Here", "value", "error"], rows)]
 
 
 TAB = cards.Tab("lyapunov", "Lyapunov exponents", settings, draw)

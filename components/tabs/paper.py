@@ -20,12 +20,13 @@ def settings(form: Form, scene: Scene) -> None:
 
 def draw(scene: Scene, _: None) -> list[Component]:
     model = scene.model
-    drawn = [cards.text("citation", html.P(model.citation or model.title))]
+    about = [html.P(model.description)] if model.description and not model.claims else []
+    drawn = [cards.text("citation", html.P(model.citation or model.title), *about)]
     if model.gallery:
         buttons = [_card(model, example) for example in model.gallery]
         drawn.append(cards.text("gallery", html.H2("Examples: open one live"), *buttons))
     if not model.claims:
-        return [*drawn, cards.text("claims", html.P(claim_words.NO_CLAIMS))]
+        return [*drawn, cards.text("claims", html.P(claim_words.NO_CLAIMS, className="aside"))]
     outcomes = scene.later(1, reproduce, model, model.claims)
     if outcomes is None:
         return cards.Unfinished([*drawn, cards.text("claims", html.P("…"))], "Recomputing the claims…")

@@ -18,7 +18,7 @@ from components.figures.views import cobweb, in_space
 from components.form import Form
 from components.scene import Scene
 from components.tabs.variables import read_pair
-from components.words import point_text
+from components.words import point_text, symbol
 from engine.checks import Floats, whole
 from engine.critical_curves import critical_curves
 from engine.cycles import MAX_PERIOD, Cycle, cycles
@@ -63,7 +63,6 @@ def settings(form: Form, scene: Scene) -> Settings:
         "phase.nullclines", "Nullclines", True, hint="Where one species does not change"
     )
     form.button("Reset zoom", ("phase.zoom",))
-    zooms = form.zoom("phase.zoom.x"), form.zoom("phase.zoom.y" if pair[1] else "phase.zoom.x")
     with form.section("more"):
         period = _period(form)
         manifolds = planar and form.toggle(
@@ -72,6 +71,9 @@ def settings(form: Form, scene: Scene) -> Settings:
         critical = planar and form.toggle(
             "phase.critical", "Critical curves", hint="Where det J = 0, and the first images of that"
         )
+        across, up = (symbol(scene.model.variables[i]) for i in pair)
+        zoom = form.zoom("phase.zoom.x", across)
+        zooms = zoom, form.zoom("phase.zoom.y", up) if pair[1] else zoom
     return Settings(generations, step, twin, False, pair, nullclines, period, manifolds, critical, zooms)
 
 
@@ -179,19 +181,17 @@ def flat_portrait(
     pair: tuple[int, int],
     spans: Window | None = None,
     extras: Sequence[Trace] = (),
-    title: str = "",
 ) -> Figure:
     """The plane of two variables, or the cobweb if there is only one."""
     spans = spans or (window(scene.model, portrait, pair[0]), window(scene.model, portrait, pair[1]))
     if len(scene.start) > 1:
-        return phase_portrait(scene.model, portrait, spans, extras, pair, title)
+        return phase_portrait(scene.model, portrait, spans, extras, pair)
     values = np.linspace(*spans[0], 500)
     return cobweb(
         scene.model,
         portrait,
         spans[0],
         (values, linearise(scene.model, values[:, None], scene.values)[0][:, 0]),
-        title,
     )
 
 

@@ -91,10 +91,9 @@ def bifurcation_table(scene: Scene, name: str, result: Bifurcations) -> list[Com
 
 def _matrix(point: FixedPoint) -> Component:
     size = abs(point.jacobian).max()
-    lines = (
-        " ".join(short(0 if abs(entry) < 1e-13 * size else entry).rjust(8) for entry in row)
-        for row in point.jacobian
-    )
+    texts = [[short(0 if abs(entry) < 1e-13 * size else entry) for entry in row] for row in point.jacobian]
+    widths = [max(map(len, column)) for column in zip(*texts, strict=True)]
+    lines = ("  ".join(map(str.rjust, row, widths)) for row in texts)
     return html.Pre("\n".join(lines), className="matrix")
 
 

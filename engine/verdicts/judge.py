@@ -18,7 +18,7 @@ def judge(work: Work, tail: Floats, recurs: bool, history: Floats, steps: int, v
 
     Returns a period instead if the orbit belongs to a cycle after all, which is then in hand.
     """
-    dying, unsure, rising, lost = trends.fates(work, tail, history)
+    dying, unsure, rising, lost = trends.fates(work, tail, history, steps)
     recurrent = not (dying | unsure | rising | lost | work.absent or trends.drifts(work, history))
     trends.fill_levels(work, history, work.populations != 0 and recurrent)
     stretch, error = trends.change(work.levels[0])

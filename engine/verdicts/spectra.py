@@ -18,7 +18,8 @@ def summarise(work: Work, verdict: Verdict) -> None:
     if verdict.kind == record.CHAOS:
         verdict.dimension = _kaplan_yorke(work, verdict)
     elif verdict.kind == record.CURVE:
-        verdict.dimension = max(1, neutral)
+        # Near its birth a curve attracts too weakly to measure, but only angles let a torus fill the space.
+        verdict.dimension = max(1, min(neutral, work.n if work.circular else work.n - 1))
     else:
         verdict.dimension = math.nan if verdict.kind == record.UNDECIDED else 0.0
 

@@ -36,7 +36,7 @@ def extremes(values: Floats) -> tuple[float, float]:
 
 
 @compiled
-def fates(work: Work, tail: Floats, history: Floats) -> tuple[int, int, int, int]:
+def fates(work: Work, tail: Floats, history: Floats, steps: int) -> tuple[int, int, int, int]:
     """Masks of the variables that are dying, perhaps dying, steadily rising, and lost at an exact 0.
 
     A rare species' growth rate is the slope of its logarithm; at an exact 0 it is the mean of log |dx'/dx|.
@@ -55,7 +55,10 @@ def fates(work: Work, tail: Floats, history: Floats) -> tuple[int, int, int, int
         moved, error = change(size)
         early_low, early_high = extremes(size[: _QUARTER + 1])
         late_low, late_high = extremes(size[-_QUARTER - 1 :])
-        falling = late_high < early_low
+        # Batches that keep step with an oscillation show a trend that its peaks and troughs do not.
+        trend = moved * len(tail) / steps
+        falling = late_high < early_low and _bears_out(tail[:, i], trend)
+        climbing = late_low > early_high and _bears_out(tail[:, i], trend)
         rare = 1e-6 * min(abs(work.start[i]), 1.0)
         if late_high < -0.99 * LN2 * DEEPEST_BINADE:
             # Even wide numbers stop here, so only the growth rate tells a collapse from one deep crash.
@@ -67,7 +70,7 @@ def fates(work: Work, tail: Floats, history: Floats) -> tuple[int, int, int, int
             rising |= bit
         elif falling and moved < -max(10.0, 5 * error):
             dying |= bit
-        elif late_low > early_high and (moved > max(2.0, 3 * error) or _runs_away(tail[:, i], moved)):
+        elif climbing and (moved > max(2.0, 3 * error) or _runs_away(tail[:, i], moved)):
             rising |= bit
         elif (falling and moved < -max(0.5, 2 * error)) or (
             late_high < math.log(rare) and _stays_below(tail[:, i], rare)
@@ -76,6 +79,17 @@ def fates(work: Work, tail: Floats, history: Floats) -> tuple[int, int, int, int
     if zeros & (zeros - 1) and not work.wide:
         lost = zeros  # their ratio may matter, and doubles have lost it
     return dying, unsure, rising, lost
+
+
+@compiled
+def _bears_out(values: Floats, trend: float) -> bool:
+    """Whether the peaks or the troughs move by a fair part of `trend`, which is a change of the logarithm."""
+    quarter = max(1, len(values) // 4)
+    early_low, early_high = extremes(values[:quarter])
+    late_low, late_high = extremes(values[-quarter:])
+    if not min(early_low, late_low) > 0:
+        return True
+    return max(math.log(late_high / early_high) / trend, math.log(late_low / early_low) / trend) > 0.1
 
 
 @compiled

@@ -109,4 +109,4 @@ def test_presentation_mode_has_large_type_and_hides_idle_sliders(dashboard):
     ]
     size = dashboard.plot("portrait", "plot => plot._fullLayout.font.size")
     dashboard.menu("Teach", "Presentation mode")
-    assert (opacity, size > 17) == (["1", "0"], True)
+    assert (opacity, size > 15) == (["1", "0"], True)

@@ -8,7 +8,7 @@ import pytest
 
 from components import lanes
 from components.application import create_app
-from components.jobs import AbandonedError, BusyError, Jobs, checkpoint
+from components.jobs import AbandonedError, BusyError, Jobs, UnfinishedError, checkpoint
 from tests.asking import body
 
 NARROW = lanes.Lane("narrow", places=2, overtime=1e9, longest_wait=1e9, retry_ms=1)
@@ -46,6 +46,38 @@ def test_identical_requests_share_work_that_goes_on_for_those_who_stay():
         assert jobs.result(b"key", work, lambda: True) is None
         release.set()
         assert (staying.result(), calls) == (b"answer", [1])
+
+
+def test_long_work_reports_its_progress_and_goes_on_for_the_next_request():
+    jobs, calls, release = Jobs(), [], threading.Event()
+
+    def work():
+        calls.append(1)
+        checkpoint()(0.4)
+        release.wait(20)
+        checkpoint()(1)
+        return b"answer"
+
+    with pytest.raises(UnfinishedError) as unfinished:
+        jobs.result(b"key", work, lambda: bool(time.sleep(0.2)), replace(NARROW, report_after=0))
+    assert unfinished.value.share == 0.4
+    assert (jobs.result(b"key", work, release.set, NARROW), calls) == (b"answer", [1])
+
+
+def test_work_stops_when_nobody_comes_back_for_it(monkeypatch):
+    monkeypatch.setattr("components.jobs._ORPHAN_SECONDS", 0)
+    asked, stopped = threading.Event(), threading.Event()
+
+    def work():
+        asked.wait(20)
+        with pytest.raises(AbandonedError):
+            checkpoint()(0)
+        stopped.set()
+
+    with pytest.raises(UnfinishedError):
+        Jobs().result(b"key", work, bool, replace(NARROW, report_after=0))
+    asked.set()
+    assert stopped.wait(20)
 
 
 @contextmanager

@@ -70,3 +70,20 @@ def test_clipping_at_zero(text):
     assert attractor(model, {"r": 4.2}).kind == "extinct"
     assert attractor(model, {"r": 0.5}).lyapunov[0] == pytest.approx(math.log(0.5))
     assert attractor(model, {"r": 1.01}, [1e-30]).state == pytest.approx([1 - 1 / 1.01])
+
+
+def test_batches_in_step_with_an_invariant_curve_show_no_trend():
+    found = attractor(load("fear-effect"), {"k": 0.6, "a": 3.5, "c": 0.8, "b": 2.3}, [0.271, 0.0678])
+    assert (found.kind, found.unsure) == ("invariant curve", ())
+    # A population that swings by a factor of e^40, in a little more than the 100 steps of a batch.
+    swing = parse("x' = exp(20*cos(t)); t' = mod(t + w, 6.283185307179586)", populations=True)
+    turns = 2 * math.pi / 100 * (1 + np.linspace(-0.03, 0.03, 40))
+    found = sweep(swing, start=[1, 0], over=("w", turns), transient=0, steps=1600)
+    assert not found.extinct.any()
+
+
+def test_a_newborn_curve_in_the_plane_has_dimension_1():
+    found = sweep(
+        load("holling4-harvest"), over=("c", np.linspace(0.26, 0.276, 200)), transient=1500, steps=1500
+    )
+    assert set(found.dimension[found.kind == "invariant curve"]) == {1}

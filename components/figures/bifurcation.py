@@ -10,8 +10,9 @@ import numpy as np
 from components.figures import style
 from components.figures.raster import Raster, column_density, indexed
 from components.figures.style import Figure, Span, Trace
+from engine.chart import Chart
 from engine.checks import Floats
-from engine.kinds import KINDS
+from engine.kinds import CODES, KINDS
 from engine.kinds import AttractorKind as Kind
 from engine.models.model import Model, Quantity
 from engine.models.printing import name_label
@@ -23,7 +24,7 @@ ENDED_NAMES = {
     Kind.UNDEFINED: "undefined",
     Kind.EXTINCT: "extinct",
 }
-_ROWS = 400
+_ROWS, _NEAR_ZERO = 400, 0.05
 
 
 @dataclass(frozen=True)
@@ -61,10 +62,10 @@ def bifurcation_diagram(
         layout[f"yaxis{style.panel(place)}"] = style.axis(
             style.stacked_label(model.variables[i], count), image.y, domain=domains[place], scaleanchor=False
         )
-    below = style.panel(count)
-    largest = style.line((sweep.values, sweep.lyapunov[:, 0]), style.INK, width=1.1, yaxis=f"y{below}")
+    below, exponents = style.panel(count), shown_exponents(sweep)
+    largest = style.line((sweep.values, exponents[:, 0]), style.INK, width=1.1, yaxis=f"y{below}")
     traces.append(largest | hover(model, sweep))
-    span = exponent_span(sweep.lyapunov[:, :1])
+    span = exponent_span(exponents[:, :1])
     layout[f"yaxis{below}"] = style.axis(
         "largest<br>exponent", span, domain=domains[count], fixedrange=True, nticks=5
     )
@@ -128,6 +129,12 @@ def hover(model: Model, sweep: Sweep) -> dict[str, Any]:
         texts[row] += losses[i]
     template = name_label(sweep.parameter) + " = %{x:.6~g}: %{hovertext}<br>exponent %{y:.3~g}<extra></extra>"
     return {"hovertext": texts, "hovertemplate": template, "hoverinfo": "all"}
+
+
+def shown_exponents(result: Sweep | Chart) -> Floats:
+    """Without those of undecided orbits that are far from 0: they measure a crash or a boom, not an attractor."""
+    astray = (result.codes == CODES[Kind.UNDECIDED]) & (np.abs(result.lyapunov[..., 0]) > _NEAR_ZERO)
+    return np.where(astray[..., None], np.nan, result.lyapunov)
 
 
 def exponent_span(exponents: Floats) -> Span:

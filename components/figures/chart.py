@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from components.figures import style
-from components.figures.bifurcation import ENDED_NAMES
+from components.figures.bifurcation import ENDED_NAMES, shown_exponents
 from components.figures.planes import Categories, Scale, readout
 from components.figures.raster import shaded
 from components.figures.style import Figure, Trace
@@ -45,7 +45,7 @@ class Layer:
 
 
 def chart_layer(model: Model, result: Chart, layer: str, x: Scale, y: Scale) -> Layer:
-    largest = result.lyapunov[..., 0]
+    largest = shown_exponents(result)[..., 0]
     if layer not in ("exponent", "dimension"):
         categories = {"signs": _signs, "period": _periods, "survivors": _survivors}[layer](model, result)
         named = _with_periods(result) if layer == "period" else categories

@@ -3,7 +3,7 @@
 import numpy as np
 
 from components.figures import style
-from components.figures.bifurcation import exponent_span, hover, over_parameter
+from components.figures.bifurcation import exponent_span, hover, over_parameter, shown_exponents
 from components.figures.style import Figure
 from engine.convergence import Convergence
 from engine.models.model import Model, Quantity
@@ -15,19 +15,19 @@ _COLOURS = (style.INK, style.PURPLE, style.SKY, style.BLUE)
 
 def spectrum(model: Model, sweep: Sweep, over: Quantity, current: float | None) -> Figure:
     """The largest exponent has a panel of its own, because the others are often many times its size."""
-    n = len(model.variables)
-    largest = style.line((sweep.values, sweep.lyapunov[:, 0]), _COLOURS[0], width=1.3)
+    n, exponents = len(model.variables), shown_exponents(sweep)
+    largest = style.line((sweep.values, exponents[:, 0]), _COLOURS[0], width=1.3)
     traces = [largest | hover(model, sweep)]
-    panels = [("λ₁ (MLE)", exponent_span(sweep.lyapunov[:, :1]), 2.0)]
+    panels = [("λ₁ (MLE)", exponent_span(exponents[:, :1]), 2.0)]
     if n > 1:
         for k in range(1, n):
             name = EXPONENT_NAMES[k] if n > 2 else ""
             traces.append(
                 style.line(
-                    (sweep.values, sweep.lyapunov[:, k]), _COLOURS[k], name, 1.3, yaxis="y2", hoverinfo="x+y"
+                    (sweep.values, exponents[:, k]), _COLOURS[k], name, 1.3, yaxis="y2", hoverinfo="x+y"
                 )
             )
-        panels.append((", ".join(EXPONENT_NAMES[1:n]), exponent_span(sweep.lyapunov[:, 1:]), 1.2))
+        panels.append((", ".join(EXPONENT_NAMES[1:n]), exponent_span(exponents[:, 1:]), 1.2))
     last = style.panel(len(panels))
     traces.append(
         style.line((sweep.values, sweep.dimension), style.GREEN, width=1.3, yaxis=f"y{last}", hoverinfo="x+y")

@@ -107,8 +107,8 @@ def _outcome(scene: Scene, chosen: Settings, gains: Floats, cut: regions.Slice) 
         converging = cached(
             regions.really_converging, law, cut, free[trial.on], trial.cap, 100 if len(cut.axes) == 2 else 400
         )
-    uncapped = run.ending and trial.cap is None and (run.step or 0) > trial.on
-    advice = " A cap makes the control wait until the orbit is near." if uncapped else ""
+    overshot = run.ending and (run.step or 0) > trial.on and abs(law.multipliers(gains)[0]) < 1
+    advice = " A cap makes the control wait until the orbit is near." if overshot and not trial.cap else ""
     texts = [
         html.P([html.Strong(headline), f" {rest}{advice} {local_text(law, gains)}"]),
         html.P(region_text(law), className="aside"),

@@ -167,3 +167,13 @@ def test_a_picture_sketched_during_a_drag_is_the_one_that_plotly_draws(dashboard
     )
     drawn = shot()
     assert np.abs(drawn - sketched).mean() < np.abs(drawn - before).mean() / 4
+
+
+def test_a_state_axis_is_zoomed_from_the_keyboard(dashboard):
+    dashboard.type("phase.zoom.x.low", 0.1)
+    dashboard.type("phase.zoom.x.high", 0.4)
+    assert dashboard.span("portrait", "xaxis") == [0.1, 0.4]
+    dashboard.page.keyboard.press("Escape")
+    dashboard.press("Reset zoom")
+    assert dashboard.span("portrait", "xaxis")[1] > 0.8
+    assert dashboard.field("phase.zoom.x.low").locator("input").input_value() == ""

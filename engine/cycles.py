@@ -1,6 +1,8 @@
 """The cycles of a given least period, stable or not, with their multipliers and types."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -8,6 +10,7 @@ from engine.checks import Floats, whole
 from engine.cycle_guesses import guesses
 from engine.fixed_points import Findings, fixed_points_at
 from engine.kernels.library import linearise
+from engine.kernels.threads import Progress
 from engine.models.model import Model, Params, parameter_values
 from engine.multipliers import CIRCLE_TOLERANCE, Complexes, FixedPointKind, kind_of, multipliers_of
 from engine.roots.residuals import on_kink, residuals
@@ -34,26 +37,34 @@ class Cycle:
     feasible: bool
 
 
-def cycles(model: Model, params: Params, period: int) -> Findings[Cycle]:
+def cycles(model: Model, params: Params, period: int, *, progress: Progress = None) -> Findings[Cycle]:
     """The cycles of least period `period` (1 to 32), each once: feasible ones first, then the most stable.
 
     Newton's method with multiple shooting runs from rounds of guesses, on each invariant axis and off them,
-    until a round finds nothing new. docs/cycles.md says what that can miss.
+    until a round finds nothing new. docs/cycles.md says what that can miss. `progress` is called with the
+    share done.
     """
     values, period = parameter_values(model, params), whole(period, "period", 1, MAX_PERIOD)
     points, n = fixed_points_at(model, values), len(model.variables)
+    faces = [face for face in residuals(model).faces() if len(face) < n]
+
+    def report(faces_done: int, share: float = 0.0) -> None:
+        if progress:
+            progress((faces_done + share) / len(faces))
+
     if period == 1:
+        report(len(faces))
         return Findings(
             (Cycle(p.state[None], p.multipliers, p.kind, p.feasible) for p in points), points.note
         )
 
     anchors = np.reshape([point.state for point in points], (-1, n))
     found, notes = [], []
-    for face in residuals(model).faces():
-        if len(face) < n:
-            loops, errors, note = _search(model, values, period, face, anchors)
-            found += _classified(model, values, loops, errors)
-            notes.append(note)
+    for done, face in enumerate(faces):
+        loops, errors, note = _search(model, values, period, face, anchors, partial(report, done))
+        found += _classified(model, values, loops, errors)
+        notes.append(note)
+    report(len(faces))
     if not found:
         notes.append(f"No cycle of period {period} was found at these parameters.")
     if any(np.isnan(cycle.multipliers).any() for cycle in found):
@@ -63,7 +74,12 @@ def cycles(model: Model, params: Params, period: int) -> Findings[Cycle]:
 
 
 def _search(
-    model: Model, values: Floats, period: int, face: tuple[int, ...], anchors: Floats
+    model: Model,
+    values: Floats,
+    period: int,
+    face: tuple[int, ...],
+    anchors: Floats,
+    report: Callable[[float], None],
 ) -> tuple[Floats, Floats, str]:
     n = len(model.variables)
     loops: Floats = np.empty((0, period, n))
@@ -71,6 +87,7 @@ def _search(
     count = min(_STATES_PER_ROUND // period, 100 * period * (n - len(face)))
     quiet = 0
     for attempt in range(_ROUNDS):
+        report(attempt / _ROUNDS)
         before, known = len(loops), np.concatenate([anchors, loops.reshape(-1, n)])
         # The more cycles there are, the smaller the share of guesses that leads to each.
         wanted = min(count + 20 * before, 3 * _STATES_PER_ROUND // period)

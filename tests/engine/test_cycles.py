@@ -58,6 +58,14 @@ def test_notes_on_a_continuum_and_on_an_unfinished_search():
     assert "probably more" in cycles(LOGISTIC, {"r": 4}, 20).note
 
 
+def test_progress_rises_and_can_stop_the_work():
+    shares = []
+    cycles(HENON, None, 4, progress=shares.append)
+    assert (shares[0], shares[-1], shares) == (0, 1, sorted(shares))
+    with pytest.raises(ZeroDivisionError):
+        cycles(HENON, None, 4, progress=lambda share: 1 / (share in (0, 1)))
+
+
 @pytest.mark.parametrize("period", [0, 33, 2.5, "two", None, True])
 def test_a_bad_period_is_refused(period):
     with pytest.raises(InputError, match="period"):

@@ -6,11 +6,13 @@ from engine.checks import Floats, interval, pair
 from engine.continuation import tracer
 from engine.continuation.curve import MOST_POINTS
 from engine.errors import InputError
+from engine.kernels.threads import Progress
 from engine.loci.conditions import Condition
+from engine.loci.genericity import Standing, standing
 from engine.loci.plane import Locus, Plane, Span
 from engine.loci.results import BifurcationCurve, BifurcationCurves, CodimensionTwoKind, CodimensionTwoPoint
 from engine.loci.seeds import find_seeds
-from engine.loci.special_points import special_points
+from engine.loci.special_points import zeros_along
 from engine.loci.strokes import bifurcates, filled_in, strokes
 from engine.models.model import Model, Params, parameter_index, parameter_values
 from engine.roots.residuals import on_kink
@@ -27,27 +29,41 @@ MOST_CURVES = 60
 
 
 def bifurcation_curves(
-    model: Model, params: Params = None, *, x: tuple[str, Span], y: tuple[str, Span]
+    model: Model,
+    params: Params = None,
+    *,
+    x: tuple[str, Span],
+    y: tuple[str, Span],
+    progress: Progress = None,
 ) -> BifurcationCurves:
     """Follow every bifurcation of a fixed point across `x` and `y`, each `(name, (low, high))`.
 
     One-parameter surveys along a grid of lines give the seeds, and pseudo-arclength continuation the curves.
-    For populations, only feasible fixed points count. docs/bifurcation-curves.md has the method and its limits.
+    For populations, only feasible fixed points count. `progress` is called with the share done.
+    docs/bifurcation-curves.md has the method and its limits.
     """
     (x_name, x_span), (y_name, y_span) = _axis(model, x, "x"), _axis(model, y, "y")
     if x_name == y_name:
         raise InputError(f"x and y both vary {x_name}. Choose two different parameters.", "y")
     names = (x_name, y_name)
     plane = Plane(model, parameter_values(model, params, varied=names), names, (x_span, y_span))
+    report = progress or (lambda share: None)
     with np.errstate(all="ignore"):  # coefficients have poles
-        seeds = find_seeds(plane)
+        seeds = find_seeds(plane, lambda share: report(share / 2))
         atlas = _Atlas(plane, seeds.sizes)
-        for point, condition in seeds.starts:
+        for done, (point, condition) in enumerate(seeds.starts):
+            report((1 + done / len(seeds.starts)) / 2)
             atlas.add(point, condition)
     notes = [*seeds.notes, *atlas.notes, *atlas.unfollowed()]
     if not atlas.curves and not notes:
         notes.append("No bifurcation of a fixed point was found on these ranges.")
     points = sorted(atlas.points, key=lambda point: point.values)
+    if degenerate := dict.fromkeys(point.kind for point in points if point.degenerate):
+        notes.append(
+            f"Some points are degenerate ({', '.join(degenerate)}): a coefficient of the normal form vanishes, "
+            "so the usual picture around them need not hold."
+        )
+    report(1.0)
     return BifurcationCurves(names, tuple(atlas.curves), tuple(points), " ".join(dict.fromkeys(notes)))
 
 
@@ -92,13 +108,11 @@ class _Atlas:
         for end, reason in zip(points[[0, -1]], reasons, strict=True):
             self._note_stop(locus, end, reason)
         points = filled_in(locus, points)
-        found = sorted(
-            special_points(locus, points), key=lambda item: (item[0], np.abs(item[2] - points[item[0]]).sum())
-        )
-        for _, kind, point in found:
-            self._record(locus, kind, point)
-        if found:  # so that a Neimark-Sacker curve ends exactly at its resonance, and a cusp is sharp
-            points = np.insert(points, [i + 1 for i, _, _ in found], [point for _, _, point in found], axis=0)
+        if zeros := zeros_along(locus, points):
+            for zero in zeros:
+                self._record(locus, zero.kind, zero.point, points[zero.stretch : zero.stretch + 2])
+            # So that a Neimark-Sacker curve ends exactly at its resonance, and a cusp is sharp.
+            points = np.insert(points, [z.stretch + 1 for z in zeros], [z.point for z in zeros], axis=0)
         self.curves += [
             BifurcationCurve(condition.kind, run[:, -2:], run[:, :-2]) for run in strokes(locus, points)
         ]
@@ -119,14 +133,18 @@ class _Atlas:
             for locus, points in self._traced
         )
 
-    def _record(self, locus: Locus, kind: CodimensionTwoKind, point: Floats) -> None:
+    def _record(self, locus: Locus, kind: CodimensionTwoKind, point: Floats, ends: Floats) -> None:
         units = locus.curve.units(point)
         known = (np.append(other.state, other.values) for other in self.points if other.kind == kind)
-        if locus.inside(point).min() > -1e-9 and all(
-            np.abs((at - point) / units).max() > 1e-6 for at in known
+        if locus.inside(point).min() <= -1e-9 or any(
+            np.abs((at - point) / units).max() <= 1e-6 for at in known
         ):
+            return
+        found = standing(locus, kind, point, ends[np.abs((ends - point) / units).max(axis=1).argmax()])
+        if found != Standing.SPURIOUS:
             point = np.clip(point, *self._plane.bounds())
-            self.points.append(CodimensionTwoPoint(kind, (float(point[-2]), float(point[-1])), point[:-2]))
+            values = (float(point[-2]), float(point[-1]))
+            self.points.append(CodimensionTwoPoint(kind, values, point[:-2], found == Standing.DEGENERATE))
 
     def _note_stop(self, locus: Locus, end: Floats, reason: int) -> None:
         inside = locus.inside(end)

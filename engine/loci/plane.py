@@ -61,12 +61,21 @@ class Locus:
         multipliers[defined] = np.linalg.eigvals(slopes[defined])
         return multipliers
 
+    def rotation_cosines(self, points: Floats) -> Floats:
+        """Half the sum of the two multipliers with product 1. Beyond -1 and 1 they are real: a neutral saddle."""
+        multipliers = self.multipliers(points)
+        first, second = (multipliers[:, side] for side in np.triu_indices(multipliers.shape[1], 1))
+        return (first + second).real[np.arange(len(points)), np.abs(first * second - 1).argmin(axis=1)] / 2
+
+    @property
+    def jet_variables(self) -> list[int]:
+        """Those that are free on the face, if the critical direction lies within it; otherwise all."""
+        block = self.condition.block
+        return list(range(len(self.sizes)) if block[0] in self.condition.face else block)
+
     def jet(self, point: Floats) -> Jet:
-        """Within the face, if the critical direction is."""
-        at, block = jet(self.plane.model, point[None, :-2], self.plane.values_at(point)), self.condition.block
-        if block[0] in self.condition.face:
-            return at
-        return Jet(*(part[np.ix_(*[block] * part.ndim)] for part in (at.a, at.b, at.c)))
+        at = jet(self.plane.model, point[None, :-2], self.plane.values_at(point))
+        return Jet(*(part[np.ix_(*[self.jet_variables] * part.ndim)] for part in (at.a, at.b, at.c)))
 
     def inside(self, points: Floats) -> Floats:
         """Per coordinate, how far each point is within the bounds, in units of the coordinate."""

@@ -31,16 +31,23 @@ class BifurcationCurve:
 
 @dataclass(frozen=True, eq=False)
 class CodimensionTwoPoint:
-    """The fixed point `state`, at these `values` of the two parameters."""
+    """The fixed point `state`, at these `values` of the two parameters.
+
+    At a `degenerate` one a coefficient of the normal form vanishes, so the usual picture around it need not hold.
+    """
 
     kind: CodimensionTwoKind
     values: tuple[float, float]
     state: Floats
+    degenerate: bool = False
 
 
 @dataclass(frozen=True, eq=False)
 class BifurcationCurves:
-    """Curves and points in the plane of the two `parameters`. `note` says where and why any curve stopped."""
+    """Curves and points in the plane of the two `parameters`.
+
+    `note` says where and why any curve stopped, and which points are degenerate.
+    """
 
     parameters: tuple[str, str]
     curves: tuple[BifurcationCurve, ...]

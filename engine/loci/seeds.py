@@ -1,5 +1,6 @@
 """Points to start curves from: the bifurcations of fixed points along a grid of lines across the plane."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,11 +30,13 @@ class Seeds:
     notes: list[str]
 
 
-def find_seeds(plane: Plane) -> Seeds:
+def find_seeds(plane: Plane, report: Callable[[float], None]) -> Seeds:
     """Search for fixed points where the lines cross, and continue them along both lines."""
     model, lines = plane.model, [_lines(span) for span in plane.spans]
     nodes, continuum = [], False
-    for node in np.stack(np.meshgrid(*lines), axis=-1).reshape(-1, 2):
+    crossings = np.stack(np.meshgrid(*lines), axis=-1).reshape(-1, 2)
+    for done, node in enumerate(crossings):
+        report(done / len(crossings) / 2)
         roots = find_roots(model, plane.values_at(node), 0.3, rounds=1)
         continuum |= bool(roots.singular.sum() > 3)
         nodes += [(root, node) for root in roots.states[~roots.singular]]
@@ -43,7 +46,8 @@ def find_seeds(plane: Plane) -> Seeds:
 
     starts = []
     for along, across in ((0, 1), (1, 0)):
-        for held in lines[across]:
+        for done, held in enumerate(lines[across]):
+            report((2 + along + done / len(lines[across])) / 4)
             values = plane.values_at(np.array([held, held]))
             survey = Survey(model, values, plane.columns[along], plane.spans[along], sizes, cascades=False)
             for root, node in nodes:

@@ -1,7 +1,9 @@
-"""Codimension-two points: the zeros of test functions along a curve."""
+"""Where codimension-two points may lie: the zeros of test functions along a curve."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,7 +12,6 @@ from engine.continuation import normal_forms as forms
 from engine.continuation.results import BifurcationKind as Kind
 from engine.loci.plane import Locus
 from engine.loci.results import CodimensionTwoKind as Special
-from engine.roots.residuals import residuals
 
 Test = Callable[[Floats], Floats]  # a value for each point
 
@@ -19,32 +20,32 @@ _AROUND = np.array([-2.0, -1.0, 1.0, 2.0])
 _SPACING = 0.02  # of those neighbours, as a share of one step
 
 
-def special_points(locus: Locus, points: Floats) -> Iterator[tuple[int, Special, Floats]]:
-    """For each one: the stretch between neighbouring points that holds it, its kind, and the point."""
+class Zero(NamedTuple):
+    """`stretch` counts the stretches between neighbouring points of the curve."""
+
+    stretch: int
+    kind: Special
+    point: Floats
+
+
+def zeros_along(locus: Locus, points: Floats) -> list[Zero]:
+    """The zeros of every test, in order along the curve. `genericity` says which are what they seem."""
+    zeros = []
     for kind, test in _tests(locus).items():
         values = test(points)
-        signed = np.flatnonzero(values != 0)
-        for i, j in np.column_stack([signed[:-1], signed[1:]])[values[signed[:-1]] * values[signed[1:]] < 0]:
-            if j - i > 2 or abs(values[i] - values[j]) < 1e-12 * (
-                kind in _COSINES or kind == Special.FOLD_FLIP
-            ):
-                continue  # the test is 0 all along, up to rounding
-            local = partial(_quadratic_terms, locus, first=points[i]) if kind == Special.CUSP else test
-            point = _zero(locus, local, points[i], points[j])
-            if point is not None and _is_genuine(locus, kind, point):
-                yield int(i), kind, point
-
-
-def rotation_cosines(locus: Locus, points: Floats) -> Floats:
-    """Half the sum of the two multipliers whose product is 1. Beyond -1 and 1 they are real: a neutral saddle."""
-    multipliers = locus.multipliers(points)
-    first, second = (multipliers[:, side] for side in np.triu_indices(multipliers.shape[1], 1))
-    return (first + second).real[np.arange(len(points)), np.abs(first * second - 1).argmin(axis=1)] / 2
+        # A test on the multipliers alone can be 0 all along, up to rounding. A coefficient is then exactly 0.
+        rounding = 1e-12 if kind in (*_COSINES, Special.FOLD_FLIP) else 0.0
+        for i, j in pairwise(np.flatnonzero(values != 0).tolist()):
+            if values[i] * values[j] < 0 and j - i <= 2 and abs(values[i] - values[j]) >= rounding:
+                local = partial(_quadratic_terms, locus, first=points[i]) if kind == Special.CUSP else test
+                if (point := _zero(locus, local, points[i], points[j])) is not None:
+                    zeros.append(Zero(i, kind, point))
+    return sorted(zeros, key=lambda zero: (zero.stretch, np.abs(zero.point - points[zero.stretch]).sum()))
 
 
 def _tests(locus: Locus) -> dict[Special, Test]:
     def resonance(cosine: float, points: Floats) -> Floats:
-        return rotation_cosines(locus, points) - cosine
+        return locus.rotation_cosines(points) - cosine
 
     match locus.condition.kind:
         case Kind.NEIMARK_SACKER:
@@ -73,7 +74,7 @@ def _second_multiplier(locus: Locus, critical: int, points: Floats) -> Floats:
 def _cubic_terms(locus: Locus, points: Floats) -> Floats:
     """The flip or Neimark-Sacker coefficient; NaN where there is none."""
     flip, values = locus.condition.kind == Kind.FLIP, np.full(len(points), np.nan)
-    cosines = np.zeros(len(points)) if flip else rotation_cosines(locus, points)
+    cosines = np.zeros(len(points)) if flip else locus.rotation_cosines(points)
     for i in np.flatnonzero(np.abs(cosines) < 1):
         if np.isfinite((at := locus.jet(points[i])).a).all():
             values[i] = (
@@ -111,14 +112,3 @@ def _zero(locus: Locus, test: Test, first: Floats, second: Floats) -> Floats | N
     roots = np.roots(fitted[:, 0])
     root = roots[np.abs(roots).argmin()]
     return point + root.real ** np.arange(3, -1, -1) @ fitted[:, 1:] if abs(root) < 1 else point
-
-
-def _is_genuine(locus: Locus, kind: Special, point: Floats) -> bool:
-    """The quadratic term also vanishes where a fold curve touches a transcritical or a pitchfork curve."""
-    if kind != Special.CUSP:
-        return True
-    units, axes = locus.curve.units(point), residuals(locus.plane.model).axes
-    if any(abs(point[i]) < 1e-7 * units[i] for i in axes if i not in locus.condition.face):
-        return False
-    tangent = locus.curve.tangent(point)  # at a cusp only the state moves
-    return tangent is not None and bool(np.abs(tangent / units)[-2:].max() < 1e-4)

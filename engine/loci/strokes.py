@@ -7,7 +7,6 @@ from engine.checks import Floats
 from engine.continuation.results import BifurcationKind as Kind
 from engine.kernels.library import linearise
 from engine.loci.plane import Locus, spans_decades
-from engine.loci.special_points import rotation_cosines
 
 _WIDEST_RATIO = 1.06  # between neighbouring values of a parameter that spans decades
 
@@ -33,7 +32,7 @@ def filled_in(locus: Locus, points: Floats) -> Floats:
 def bifurcates(locus: Locus, points: Floats) -> NDArray[np.bool_]:
     """Which solutions of the defining equations are bifurcations."""
     if locus.condition.kind == Kind.NEIMARK_SACKER:
-        return np.abs(rotation_cosines(locus, points)) <= 1 + 1e-8
+        return np.abs(locus.rotation_cosines(points)) <= 1 + 1e-8
     if locus.condition.crossing:  # one fixed-point equation was left out
         states = points[:, :-2]
         images = linearise(locus.plane.model, states, locus.plane.values_at(points))[0]

@@ -108,6 +108,8 @@ def _zero(locus: Locus, test: Test, first: Floats, second: Floats) -> Floats | N
     # Towards a zero the test shrinks. Towards a pole it grows, and at a jump it stays.
     if not (values[1] * values[2] < 0 and (np.abs(values[[1, 2]]) < 0.8 * np.abs(values[[0, 3]])).all()):
         return None
+    if abs(values[2] - values[1]) < 0.25 * abs(values[3] - values[0]):
+        return None  # a multiple zero: the curve does not cross the condition, and rounding hides where it touches
     fitted = np.polyfit(_AROUND, np.column_stack([values, around - point]), 3)
     roots = np.roots(fitted[:, 0])
     root = roots[np.abs(roots).argmin()]

@@ -89,6 +89,7 @@ def test_a_neimark_sacker_curve_that_merely_ends_has_no_r1(name, x, y, end):
     [
         ("x' = x + y; y' = y + p*x + q*y - x^3 - x^2*y", "neimark-sacker"),  # a pitchfork, not a fold
         ("x' = (p - 1)*x + q*y; y' = q^2*x + (p - 1)*y + x^2", "neimark-sacker"),  # two eigenvectors
+        ("x' = (p - 1)*x + 1; y' = (q - 1)*y + 1", "flip"),  # two flips that have nothing in common
         ("x' = x + p + q*x - x^3; y' = (q - 1)*y", "fold"),  # a cusp and a flip at once
     ],
 )

@@ -63,12 +63,9 @@ class Census:
         """The entry for starts that no round could place."""
         if not any(entry.verdict["kind"] == record.UNDECIDED for entry in self.entries):
             verdict = np.zeros(1, record.VERDICT)[0]
-            verdict["kind"], verdict["lyapunov"], verdict["error"], verdict["state"] = (
-                record.UNDECIDED,
-                np.nan,
-                np.nan,
-                np.nan,
-            )
+            verdict["kind"] = record.UNDECIDED
+            for unknown in ("lyapunov", "error", "dimension", "state"):
+                verdict[unknown] = np.nan
             crowded = len(self.entries) >= MOST_ATTRACTORS
             note = (
                 f"There are more than {MOST_ATTRACTORS} attractors."

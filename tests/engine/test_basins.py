@@ -60,6 +60,7 @@ def test_extinction_has_its_own_entry():
 def test_a_continuum_of_attractors_is_not_passed_off_as_a_few():
     result = basins(parse("x' = x; y' = y/2"), x=("x", CENTRES), y=("y", [0.5]))
     assert "more than 60" in result.attractors[0].note
+    assert np.isnan(result.attractors[0].dimension)
 
 
 @pytest.mark.parametrize("y", [("x", [1]), ("z", [1]), ("y", [-1]), ("y", [])])

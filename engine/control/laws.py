@@ -33,8 +33,8 @@ class Loop:
     effort: Expr  # the size of the perturbation at a state
 
 
-@lru_cache(KEPT)
 def closed_loop(model: Model, method: ControlMethod, via: str | None) -> Loop:
+    """Not cached by model: equal models may differ in their defaults, which the controlled one inherits."""
     state, free = model.state_symbols, model.equations
     names = ["w"] if method == ControlMethod.HYBRID else [f"k{i + 1}" for i in range(len(state))]
     gains = tuple(_unused(model, name) for name in names)
@@ -79,8 +79,8 @@ def closed_loop(model: Model, method: ControlMethod, via: str | None) -> Loop:
 
 
 @lru_cache(KEPT)
-def effort_function(loop: Loop) -> Function:
-    return Function((loop.model.state_symbols, loop.model.parameter_symbols), [loop.effort])
+def effort_function(controlled: Model, effort: Expr) -> Function:
+    return Function((controlled.state_symbols, controlled.parameter_symbols), [effort])
 
 
 def _unused(model: Model, name: str) -> str:

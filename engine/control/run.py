@@ -42,7 +42,7 @@ def simulate(loop: Loop, values: Floats, start: Floats, steps: int, on: int, sta
     if not path.ending:
         path, offset = trace_orbit(loop.capped, values, states[on], 0, steps - on), on
         states[on:] = path.states
-        wanted = effort_function(loop)(path.states, values[:-1])[:, 0]
+        wanted = effort_function(loop.model, loop.effort)(path.states, values[:-1])[:, 0]
         effort[on:] = np.where(wanted > cap, 0, wanted)
 
     away = np.flatnonzero(~is_on_target(states, target, start))

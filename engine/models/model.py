@@ -65,7 +65,7 @@ class Model:
 
     @cached_property
     def key(self) -> str:
-        """A hash of everything that a result depends on."""
+        """A hash of what a kernel depends on. Defaults and descriptions are left out."""
         return hashlib.sha256(repr((self.text, self.parameter_names, self.populations)).encode()).hexdigest()
 
     @cached_property

@@ -107,6 +107,12 @@ def test_a_target_that_the_predator_invades_cannot_be_held(method, reason):
     assert reason in design.note
 
 
+def test_the_controlled_model_starts_where_its_own_model_does():
+    for start in (0.2, 0.6):
+        design = control(parse(f"x' = r*x*(1 - x); r = 3.9; x = {start}"))
+        assert design.model(design.best).variables[0].default == start
+
+
 def test_capped_ogy_waits_for_the_orbit():
     design = control(BY_SIZE[0], None, "ogy")
     run = design.run(design.best, [0.3], steps=20_000, on=10, cap=0.02)

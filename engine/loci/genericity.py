@@ -20,7 +20,6 @@ from engine.roots.residuals import on_kink, residuals
 _NEGLIGIBLE = 1e-7  # for a coefficient, in units that give the nonlinear terms the size 1
 _ON_CIRCLE = 1e-6
 _NO_SHEAR = 1e-5  # with two eigenvectors the curve is singular, and the point is known to half the digits
-_STALLED = 2e-8  # a step, in units of the curve
 _SINGULAR = 1e7  # the size of the nonlinear terms, in units of the state
 _DIFFERENCE_STEP = 1e-4
 
@@ -52,8 +51,6 @@ class Standing(Enum):
 
 def standing(locus: Locus, kind: Special, point: Floats, nearby: Floats) -> Standing:
     """`nearby` is the farther end of the tracer's step. It shows the size of terms that vanish at `point`."""
-    if np.abs((nearby - point) / locus.curve.units(point)).max() < _STALLED:
-        return Standing.SPURIOUS  # the curve itself is singular here, and its tests are only rounding
     jets, units = [locus.jet(point), locus.jet(nearby)], locus.curve.units(point)[locus.jet_variables]
     strengths = [_strength(at, np.diag(units), np.diag(1 / units)) for at in jets]
     if not strengths[0] < _SINGULAR or _is_on_border(locus, point):

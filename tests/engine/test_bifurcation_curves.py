@@ -88,12 +88,12 @@ def test_a_neimark_sacker_curve_that_merely_ends_has_no_r1(name, x, y, end):
     ("text", "curve"),
     [
         ("x' = x + y; y' = y + p*x + q*y - x^3 - x^2*y", "neimark-sacker"),  # a pitchfork, not a fold
-        ("x' = (p - 1)*x + q*y; y' = q^2*x + (p - 1)*y + x^2", "neimark-sacker"),  # two eigenvectors
+        ("x' = (p - 1)*x + q^3*x^3 + x^5", "flip"),  # the coefficient has a triple zero
         ("x' = (p - 1)*x + 1; y' = (q - 1)*y + 1", "flip"),  # two flips that have nothing in common
         ("x' = x + p + q*x - x^3; y' = (q - 1)*y", "fold"),  # a cusp and a flip at once
     ],
 )
-def test_the_multipliers_alone_make_no_point(text, curve):
+def test_a_vanishing_test_alone_makes_no_point(text, curve):
     result = plane(text, (-0.3, 0.2), (-0.2, 0.3))
     assert curve in kinds(result)
     assert [point.kind for point in result.points if np.abs(point.values).max() < 1e-4] == []

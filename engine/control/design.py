@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -101,6 +102,10 @@ class Control:
         values, state = np.append(loop_values(self, checked), limit), start_values(self._plant.model, start)
         stable = bool(self._plant.linear.radius(checked) < 1)
         return simulate(loop_of(self), values, state, steps, whole(on, "on", 0, steps - 1), stable)
+
+    @cached_property
+    def _loop(self) -> Loop:
+        return closed_loop(self._plant.model, self.method, self.via)
 
     def _checked(self, gains: Gains) -> Floats:
         checked = finite_array([gains] if np.isscalar(gains) else gains, "gains", MAX_VARIABLES)
@@ -225,7 +230,7 @@ def _single_input(
 
 
 def loop_of(design: Control) -> Loop:
-    return closed_loop(plant_of(design).model, design.method, design.via)
+    return design._loop
 
 
 def plant_of(design: Control) -> Plant:

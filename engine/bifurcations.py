@@ -4,10 +4,10 @@ import numpy as np
 
 from engine.checks import Floats, interval, pair
 from engine.continuation.results import Bifurcations
+from engine.continuation.starts import NOT_ISOLATED, isolated_points, typical_sizes
 from engine.continuation.survey import Survey
 from engine.kernels.threads import Progress
 from engine.models.model import Model, Params, Start, parameter_index, parameter_values, start_values
-from engine.roots.search import find_roots, units
 from engine.sweep import sweep_rows
 
 LONGEST_LANDED_PERIOD = 128
@@ -42,9 +42,9 @@ def bifurcations(
     report = progress or (lambda share: None)
     for done, row in enumerate(rows(span[0] + _SEED_SHARES * (span[1] - span[0]))):
         report(0.3 * done / len(_SEED_SHARES))
-        roots = find_roots(model, row, 0.3, rounds=1)
-        continuum |= bool(roots.singular.sum() > 3)
-        seeds += [(root, float(row[column])) for root in roots.states[~roots.singular]]
+        roots, has_continuum = isolated_points(model, row)
+        continuum |= has_continuum
+        seeds += [(root, float(row[column])) for root in roots]
     survey = Survey(model, values, column, span, typical_sizes(model, np.array([root for root, _ in seeds])))
     for root, value in sorted(seeds, key=lambda seed: np.count_nonzero(seed[0])):
         report(0.3)
@@ -61,7 +61,7 @@ def bifurcations(
             survey.add_cycle(landed.states[i, -landed.period[i] :], float(varied[i]))
 
     branches = survey.branches()
-    notes = ["Some fixed points are not isolated, and those were not followed."] * continuum + survey.notes
+    notes = [NOT_ISOLATED] * continuum + survey.notes
     if not branches and not continuum:
         notes.append("No fixed point or cycle was found on this range.")
     result = Bifurcations(
@@ -69,12 +69,3 @@ def bifurcations(
     )
     result.branches = branches
     return result
-
-
-def typical_sizes(model: Model, states: Floats) -> Floats:
-    """Each variable's median size among the states where it is not 0: its unit of length along a branch."""
-    sizes = units(model)
-    for i, column in enumerate(np.abs(states.reshape(-1, len(sizes))).T):
-        if (column > 1e-12 * sizes[i]).any():
-            sizes[i] = np.median(column[column > 1e-12 * sizes[i]])
-    return sizes

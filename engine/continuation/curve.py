@@ -48,11 +48,13 @@ class Curve:
             "steps": steps,
             "unknowns": count,
             "outputs": system.outputs,
+            "watched": system.watched,
+            "pinned": pinned,
+            "states": len(sizes),
+            "largest_watched": largest_watched,
         }
-        scalars |= {"watched": system.watched, "pinned": pinned, "states": len(sizes)}
         for name, value in scalars.items():
             self._work[name] = value
-        self._work["largest_watched"] = largest_watched
         self._work["rows"][0, :, :count] = self._rows = np.transpose(system.rows)
         self._work["size"][0, :count] = self._sizes
         self._work["low"][0, :count] = np.append(
@@ -66,11 +68,8 @@ class Curve:
     def corrected(self, point: Floats, direction: Floats) -> Floats | None:
         """The point of the curve next to `point`, at right angles to `direction`."""
         point = np.array(point, dtype=float)
-        return (
-            point
-            if tracer.correct(self._work, self._registers, point, np.array(direction, dtype=float))
-            else None
-        )
+        found = tracer.correct(self._work, self._registers, point, np.array(direction, dtype=float))
+        return point if found else None
 
     def outputs(self, points: Floats, trace: Floats | None = None) -> Floats:
         """The kernel's outputs at each of the points."""

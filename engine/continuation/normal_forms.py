@@ -123,6 +123,5 @@ def _derivatives(model: Model) -> tuple[Function, list[NDArray[np.intp]]]:
         np.array([first[tuple(sorted(by))] + i for i, *by in np.ndindex((n,) * rank)]).reshape((n,) * rank)
         for rank in (2, 3, 4)
     ]
-    return Function(
-        (state, model.parameter_symbols), [tree for row in trees.values() for tree in row]
-    ), places
+    outputs = [tree for row in trees.values() for tree in row]
+    return Function((state, model.parameter_symbols), outputs), places

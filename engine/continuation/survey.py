@@ -8,7 +8,8 @@ import numpy as np
 from engine.checks import Floats
 from engine.continuation import tracer
 from engine.continuation.curve import MOST_POINTS, Curve
-from engine.continuation.events import Family, events_along
+from engine.continuation.events import events_along
+from engine.continuation.family import Family
 from engine.continuation.results import Bifurcation, BifurcationKind, Branch
 from engine.continuation.systems import cycle_system, fixed_point_system, template
 from engine.kernels.library import linearise
@@ -17,7 +18,7 @@ from engine.roots.residuals import on_kink, residuals
 from engine.roots.search import find_roots
 
 # Cascades are followed to these periods: from a fixed point, and in a window.
-_LONGEST_DOUBLED = (32, 16)
+_LONGEST_IN_CASCADE, _LONGEST_IN_WINDOW = 32, 16
 MOST_BRANCHES = 150
 # A cycle is dropped once a sum of products of its multipliers passes this: the first for periods that are a power
 # of two up to 8, the second for the others, whose unstable branches would crowd the picture.
@@ -35,6 +36,8 @@ class _Traced:
 
 
 class Survey:
+    """The parameter in `column` runs over `span`. `sizes` are the variables' units of length."""
+
     def __init__(
         self,
         model: Model,
@@ -103,18 +106,17 @@ class Survey:
     ) -> None:
         ends = dict(zip((0, -1), reasons, strict=True))
         if family.period % 2 == 0 and len(points) > 1:
-            points, merged = _until_halved(
-                family, points, int((points == seed).all(axis=1).argmax()), bool(open_ends)
-            )
+            origin = int((points == seed).all(axis=1).argmax())
+            points, merged = _until_halved(family, points, origin, starts_halved=bool(open_ends))
             open_ends = [*open_ends, *merged]
         traced = _Traced(family, points, open_ends)
         self._traced.append(traced)
         for end, reason in ends.items():
             if end not in open_ends and reason in (tracer.STALLED, tracer.OUT_OF_STEPS):
                 self._note_stop(family, points[end], reason)
-        for i, point, event in events_along(
-            family, points, range(int(0 in open_ends), len(points) - 1 - (-1 in open_ends))
-        ):
+        # A stretch that ends in a merger holds the parent's flip, which is no event of this branch.
+        stretches = range(1 if 0 in open_ends else 0, len(points) - (2 if -1 in open_ends else 1))
+        for i, point, event in events_along(family, points, stretches):
             traced.events.append((i, point))
             self._record(family, event)
 
@@ -133,7 +135,7 @@ class Survey:
             if close and np.abs((known.states - event.state) / units[:-1]).max(axis=1).min() < 1e-5:
                 return
         self.events.append(event)
-        longest = _LONGEST_DOUBLED[event.period.bit_count() > 1]
+        longest = _LONGEST_IN_CASCADE if event.period.bit_count() == 1 else _LONGEST_IN_WINDOW
         if (
             self._cascades
             and event.kind == BifurcationKind.FLIP
@@ -148,15 +150,14 @@ class Survey:
         if np.abs(point[-1] - np.array(self._span)).min() < 1e-5 * np.ptp(self._span):
             return
         states, values = family.cycles(point[None])[0], family.values_at(point)
+        on_axes = np.where(np.abs(states) < 1e-6 * self._sizes, 0, states)
         if reason == tracer.OUT_OF_STEPS:
             why = f"it took more than {MOST_POINTS:,} steps"
         elif on_kink(self._model, states, values).any():
             why = (
                 "it meets a kink of the map, where stability can change abruptly and there is no normal form"
             )
-        elif not np.isfinite(
-            linearise(self._model, np.where(np.abs(states) < 1e-6 * self._sizes, 0, states), values)[1]
-        ).all():
+        elif not np.isfinite(linearise(self._model, on_axes, values)[1]).all():
             why = "it runs into a point where the map or its derivative is undefined"
         else:
             why = "Newton's method stopped converging"
@@ -190,8 +191,8 @@ class Survey:
             [self._span],
             model.populations,
             pinned,
-            period * (period > 1),
-            largest,
+            steps=period if period > 1 else 0,
+            largest_watched=largest,
         )
         return Family(model, self._values, self._column, period, curve)
 
@@ -204,11 +205,8 @@ class Survey:
         for end, inner in ((0, 1), (-1, -2)) if len(points) > 1 else ():
             edge = float(np.clip(points[end, -1], *self._span))
             if edge != points[end, -1] != points[inner, -1]:
-                points[end] += (
-                    (points[inner] - points[end])
-                    * (edge - points[end, -1])
-                    / (points[inner, -1] - points[end, -1])
-                )
+                chord = points[inner] - points[end]
+                points[end] += chord * (edge - points[end, -1]) / chord[-1]
                 on_curve = family.curve.corrected(points[end], np.eye(points.shape[1])[-1])
                 points[end] = points[end] if on_curve is None else on_curve
         if self._model.populations:
@@ -218,17 +216,27 @@ class Survey:
 
 
 def _until_halved(family: Family, points: Floats, seed: int, starts_halved: bool) -> tuple[Floats, list[int]]:
-    """Cut a branch of even period where it passes through a cycle of half the period and starts to retrace itself."""
+    """Cut a branch of even period where it passes through a cycle of half the period and starts to retrace itself.
+
+    Also returns the ends, 0 or -1, that were cut.
+    """
     states = family.cycles(points)
     gaps = (states[:, family.period // 2] - states[:, 0]) / family.curve.units(points[seed])[:-1]
     reverses = (gaps[:-1] * gaps[1:]).sum(axis=1) < 0
     crossings = np.flatnonzero(reverses & (np.linalg.norm(np.diff(gaps, axis=0), axis=1) < 0.1))
     crossings = crossings[crossings >= starts_halved]
-    before, after = crossings[crossings < seed][-1:], crossings[crossings >= seed][:1]
-    points = points.copy()
-    for i, moved in [*((i, i) for i in before), *((i, i + 1) for i in after)]:
+    points, first, stop, merged = points.copy(), 0, len(points), []
+
+    def at_merger(i: int) -> Floats:
         lengths = np.linalg.norm(gaps[i : i + 2], axis=1)
-        points[moved] = family.curve.between(points[i], points[i + 1], 0.999 * lengths[0] / lengths.sum())
-    return points[before[0] if len(before) else 0 : after[0] + 2 if len(after) else None], [0] * len(
-        before
-    ) + [-1] * len(after)
+        return family.curve.between(points[i], points[i + 1], 0.999 * lengths[0] / lengths.sum())
+
+    if len(before := crossings[crossings < seed]):
+        first = before[-1]
+        points[first] = at_merger(first)
+        merged.append(0)
+    if len(after := crossings[crossings >= seed]):
+        stop = after[0] + 2
+        points[stop - 1] = at_merger(after[0])
+        merged.append(-1)
+    return points[first:stop], merged

@@ -56,9 +56,8 @@ def cycle_system(model: Model, name: str) -> System:
     slopes, forcing = jacobian(model.equations, state), derivatives(model.equations, symbol(name))
     updates = dict(zip(state, guarded(model.equations), strict=True))
     for i, j in np.ndindex(n, n + 1):
-        updates[carried[i][j]] = total(slopes[i][k] * carried[k][j] for k in range(n)) + forcing[i] * float(
-            j == n
-        )
+        inherited = total(slopes[i][k] * carried[k][j] for k in range(n))
+        updates[carried[i][j]] = inherited + forcing[i] if j == n else inherited
     monodromy = [row[:n] for row in carried]
     outputs = [
         *(z - start for z, start in zip(state, starts, strict=True)),

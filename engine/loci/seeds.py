@@ -5,16 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.bifurcations import typical_sizes
 from engine.checks import Floats
 from engine.continuation.normal_forms import fold_coefficient, jet, pitchfork_coefficient
 from engine.continuation.results import BifurcationKind as Kind
+from engine.continuation.starts import NOT_ISOLATED, isolated_points, typical_sizes
 from engine.continuation.survey import Survey
 from engine.kernels.library import linearise
 from engine.loci.conditions import Condition
 from engine.loci.plane import Plane, Span, spans_decades
 from engine.roots.residuals import residuals
-from engine.roots.search import find_roots
 
 # The outer lines meet whatever enters the rectangle. No share is round, since special points often are.
 _SHARES = np.array([0.0013, 0.137, 0.313, 0.487, 0.671, 0.853, 0.9987])
@@ -37,12 +36,12 @@ def find_seeds(plane: Plane, report: Callable[[float], None]) -> Seeds:
     crossings = np.stack(np.meshgrid(*lines), axis=-1).reshape(-1, 2)
     for done, node in enumerate(crossings):
         report(done / len(crossings) / 2)
-        roots = find_roots(model, plane.values_at(node), 0.3, rounds=1)
-        continuum |= bool(roots.singular.sum() > 3)
-        nodes += [(root, node) for root in roots.states[~roots.singular]]
+        roots, has_continuum = isolated_points(model, plane.values_at(node))
+        continuum |= has_continuum
+        nodes += [(root, node) for root in roots]
     nodes.sort(key=lambda item: np.count_nonzero(item[0]))
     sizes = typical_sizes(model, np.array([root for root, _ in nodes]))
-    notes = ["Some fixed points are not isolated, and those were not followed."] * continuum
+    notes = [NOT_ISOLATED] * continuum
 
     starts = []
     for along, across in ((0, 1), (1, 0)):

@@ -144,30 +144,29 @@ def design(
         return _single_input(model, values, method, via, target)
     if via is not None:
         raise InputError(f"{method.capitalize()} control acts on every equation, so it takes no via.", "via")
-    linear = linear_loop(model, method, None, target.state, values)
-    if method == ControlMethod.HYBRID:
-        plant = Plant(model, values, linear, np.array([[0.0, 1.0]]))
-        limit = min(1.0, choose.hybrid_limit(target.multipliers))
-        if limit > 0:
-            return Control(
-                method,
-                None,
-                target.state,
-                True,
-                choose.fastest_weight(linear, limit),
-                plant,
-                interval=(0.0, limit),
-            )
-        worst = max(target.multipliers, key=lambda multiplier: multiplier.real)
-        which = (
-            "a multiplier whose real part is 1 or more" if worst.imag else "a real multiplier of 1 or more"
-        )
-        note = (
-            f"Hybrid control cannot stabilise {which}, and this target has {_listed([worst])}. "
-            "The weight only pulls multipliers towards 1."
-        )
-        return Control(method, None, target.state, False, None, plant, note)
+    return (_hybrid if method == ControlMethod.HYBRID else _exponential)(model, values, target)
 
+
+def _hybrid(model: Model, values: Floats, target: FixedPoint) -> Control:
+    method = ControlMethod.HYBRID
+    linear = linear_loop(model, method, None, target.state, values)
+    plant = Plant(model, values, linear, np.array([[0.0, 1.0]]))
+    limit = min(1.0, choose.hybrid_limit(target.multipliers))
+    if limit > 0:
+        best = choose.fastest_weight(linear, limit)
+        return Control(method, None, target.state, True, best, plant, interval=(0.0, limit))
+    worst = max(target.multipliers, key=lambda multiplier: multiplier.real)
+    which = "a multiplier whose real part is 1 or more" if worst.imag else "a real multiplier of 1 or more"
+    note = (
+        f"Hybrid control cannot stabilise {which}, and this target has {_listed([worst])}. "
+        "The weight only pulls multipliers towards 1."
+    )
+    return Control(method, None, target.state, False, None, plant, note)
+
+
+def _exponential(model: Model, values: Floats, target: FixedPoint) -> Control:
+    method = ControlMethod.EXPONENTIAL
+    linear = linear_loop(model, method, None, target.state, values)
     plant = Plant(model, values, linear, choose.exponential_box(target.jacobian, target.state))
     best = choose.fastest_exponential(linear, target.state)
     if (radius := linear.radius(best)) < 1:

@@ -106,13 +106,8 @@ def _last_inside(loop: LinearLoop, inside: Floats, goal: Floats, rate: float) ->
     for _ in range(9):
         shares = np.linspace(low, high, 33)
         # The margin keeps the promise where a double multiplier makes the radius sensitive to rounding.
-        last = int(
-            np.flatnonzero(
-                np.append(
-                    True, loop.radius(inside + np.outer(shares[1:], goal - inside)) <= rate * (1 - 1e-7)
-                )
-            )[-1]
-        )
+        reaching = loop.radius(inside + np.outer(shares, goal - inside)) <= rate * (1 - 1e-7)
+        last = int(np.flatnonzero(reaching).max(initial=0))
         low, high = shares[last], shares[min(last + 1, 32)]
     return inside + low * (goal - inside)
 

@@ -51,9 +51,8 @@ def slice_through(design: Control, gains: Floats, axes: tuple[int, ...]) -> Slic
         points = Slice(axes, tuple(map(tuple, box)), through).grid(60).reshape(-1, 2)
         stable = points[plant.linear.radius(Slice(axes, (), through).gains(points)) < 1]
         if len(stable):
-            box = np.column_stack([stable.min(axis=0), stable.max(axis=0)]) + np.outer(
-                np.ptp(box, axis=1), [-0.02, 0.02]
-            )
+            margin = np.outer(np.ptp(box, axis=1), [-0.02, 0.02])
+            box = np.column_stack([stable.min(axis=0), stable.max(axis=0)]) + margin
     width = np.ptp(box, axis=1)
     near = np.clip(gains[shown], box[:, 0] - 2 * width, box[:, 1] + 2 * width)
     low, high = box[:, 0] - 0.12 * width, box[:, 1] + 0.12 * width
@@ -79,9 +78,8 @@ def really_converging(
         values[:, first : first + gains.shape[-1]] = gains[result]
         starts = np.broadcast_to(start, (len(values), len(start)))
         verdicts, _ = judge_orbits(loop_of(design).capped, starts, values, PATIENCE - 200, 200)
-        result[result] = (verdicts["step"] == 0) & is_on_target(
-            verdicts["state"][:, : len(start)], design.target, start
-        )
+        arrived = is_on_target(verdicts["state"][:, : len(start)], design.target, start)
+        result[result] = (verdicts["step"] == 0) & arrived
     return result
 
 
@@ -105,12 +103,12 @@ def stacked_boundaries(design: Control, cut: Slice, name: str, levels: Floats) -
     loops = loops_along(design, name, levels)
     wide = Slice(cut.axes, tuple((2 * low - high, 2 * high - low) for low, high in cut.window), cut.through)
     points, cell = wide.grid(70).reshape(-1, 2), np.ptp(np.array(wide.window), axis=1) / 35
-    curves = []
+    curves: list[Floats] = []
     for loop in map(LinearLoop, loops.base, loops.slopes):
         stable = points[loop.radius(cut.gains(points)) < 1.05]
-        if len(stable):
-            window = tuple(zip(stable.min(axis=0) - cell, stable.max(axis=0) + cell, strict=True))
-        curves.append(
-            boundary(loop, Slice(cut.axes, window, cut.through)) if len(stable) else np.empty((0, 2))
-        )
+        if not len(stable):
+            curves.append(np.empty((0, 2)))
+            continue
+        window = tuple(zip(stable.min(axis=0) - cell, stable.max(axis=0) + cell, strict=True))
+        curves.append(boundary(loop, Slice(cut.axes, window, cut.through)))
     return curves

@@ -47,6 +47,15 @@ def test_a_file_of_equations_with_values_set(tmp_path):
     assert flips == pytest.approx([3, 1 + math.sqrt(6)])
 
 
+@pytest.mark.parametrize(
+    "line", ["orbit henon --populations --steps 2", "control henon --gain 1 --gain 0 --rate 0.5 --steps 1e1"]
+)
+def test_an_option_without_effect_is_pointed_out(line):
+    result = run(line)
+    assert result.exit_code == 0
+    assert "has no effect" in result.stderr
+
+
 def test_the_table_is_readable():
     text = run("fixed-points logistic-prey --set alpha1=2.34").stdout
     assert "0.2857142857" in text
@@ -76,7 +85,7 @@ def test_names_stay_text_in_a_spreadsheet():
     [
         ("orbit logistik", "Did you mean 'logistic'"),
         ("orbit missing.toml", "Cannot read"),
-        ("orbit logistic --set q=1", "Unknown parameter"),
+        ("orbit logistic --set q=1", "Unknown parameter or variable 'q'. Choose from: r, x."),
         ("orbit logistic --set r", "has no ="),
         ("sweep logistic --over r=4:3", "reversed"),
         ("sweep logistic --over r=3", "not a range"),

@@ -145,7 +145,7 @@ def parameter_values(model: Model, params: Params, varied: tuple[str, ...] = ())
         values[parameter_index(model, name)] = finite(value, name)
     for name, given in zip(model.parameter_names, values, strict=True):
         if given is None and name not in varied:
-            raise InputError(f"Parameter {name} has no default. Give it a value in params.", name)
+            raise InputError(f"Parameter {name} has no default. Give it a value.", name)
     return np.array(values, dtype=np.float64)
 
 

@@ -9,16 +9,29 @@ import numpy as np
 import trophic
 from components import tables, words
 from components.form import read_number
-from engine.checks import Floats
 from engine.errors import InputError
 from engine.kinds import KINDS
 from engine.models.files import built_in, built_in_names
-from trophic._cli.options import Subject, cluster, on_model, progress_bar, read_range, read_values, run_length
+from trophic._cli.options import (
+    Subject,
+    cluster,
+    on_model,
+    progress_bar,
+    read_range,
+    read_values,
+    remark,
+    run_length,
+)
 from trophic._cli.output import Output, with_output
 
+_CELLS = 200
 _RANGE = "NAME=LOW:HIGH[:COUNT]"
 _over_two = click.option(
-    "--over", multiple=True, required=True, metavar=_RANGE, help="Give it twice: across, then up."
+    "--over",
+    multiple=True,
+    required=True,
+    metavar=_RANGE,
+    help="The range across, then again for the range up.",
 )
 _scheduler = click.option("--scheduler", metavar="ADDRESS", help="Send the work to a Dask cluster.")
 
@@ -63,12 +76,12 @@ def fixed_points(subject: Subject) -> Output:
 @click.command()
 @with_output
 @on_model
-@click.option("--over", required=True, metavar="NAME=LOW:HIGH")
+@click.option("--over", required=True, metavar="NAME=LOW:HIGH", help="The parameter and its range.")
 def bifurcations(subject: Subject, over: str) -> Output:
     """List the bifurcations over a range of one parameter."""
-    with progress_bar("Bifurcations"):
-        found = trophic.bifurcations(*subject.arguments, over=read_range(over)[:2])
-    note = found.note or "No bifurcation was found on this range." * (not found)
+    with progress_bar("Bifurcations") as progress:
+        found = trophic.bifurcations(*subject.arguments, over=read_range(over)[:2], progress=progress)
+    note = found.note or ("" if found else "No bifurcation was found on this range.")
     return Output(tables.of_bifurcations(subject.model, found), {"note": note})
 
 
@@ -88,20 +101,25 @@ def sweep(subject: Subject, length: dict[str, Any], over: str) -> Output:
 @with_output
 @on_model
 @click.option(
-    "--method", type=click.Choice([str(method) for method in trophic.ControlMethod]), default="feedback"
+    "--method",
+    type=click.Choice([str(method) for method in trophic.ControlMethod]),
+    default="feedback",
+    show_default=True,
 )
 @click.option("--via", help="The variable that gets the feedback, or the parameter that OGY moves.")
 @click.option(
     "--gain", "gains", multiple=True, metavar="VALUE", help="Once per gain. Default: the fastest gains."
 )
 @click.option("--rate", type=float, help="Take the smallest gains that reach this rate.")
-@click.option("--steps", default=30, show_default=True)
+@click.option("--steps", default=30, type=float, metavar="N", show_default=True, help="States to simulate.")
 @click.option("--on", default=0, help="The step at which control starts.")
 @click.option("--cap", type=float, help="The largest effort allowed.")
 def control(
     subject: Subject, method: str, via: str | None, gains: Sequence[str], rate: float | None, **trial: Any
 ) -> Output:
     """Design chaos control, and try it from the start."""
+    if gains and rate is not None:
+        remark("--rate has no effect, since --gain gives the gains.")
     with progress_bar("Control"):
         design = trophic.control(subject.model, subject.params, method, via=via)
         facts = {
@@ -131,8 +149,13 @@ def control(
 @_over_two
 @_scheduler
 def chart(subject: Subject, length: dict[str, Any], over: Sequence[str], scheduler: str | None) -> Output:
-    """The verdict and the exponents over two parameters, 200 values each unless a count is given."""
-    x, y = _sides(over, (2,), centres=False)
+    """The verdict and the exponents over two parameters.
+
+    Each range has 200 values unless a count is given.
+    """
+    if len(over) != 2:
+        raise InputError("Give --over twice: the range across, then the range up.")
+    x, y = (read_values(text, _CELLS) for text in over)
     with cluster(scheduler) as client, progress_bar("Chart") as progress:
         result = trophic.chart(*subject.arguments, x=x, y=y, client=client, progress=progress, **length)
     codes, counts = np.unique(result.codes, return_counts=True)
@@ -146,8 +169,13 @@ def chart(subject: Subject, length: dict[str, Any], over: Sequence[str], schedul
 @_over_two
 @_scheduler
 def basins(subject: Subject, over: Sequence[str], scheduler: str | None) -> Output:
-    """The attractors that a grid of starts leads to, 200 cells each way unless a count is given."""
-    x, *y = _sides(over, (1, 2), centres=True)
+    """The attractors that a grid of starts leads to.
+
+    Each range has 200 cells unless a count is given. One range gives a single row of starts.
+    """
+    if len(over) > 2:
+        raise InputError("Give --over once or twice: the range across, then the range up.")
+    x, *y = (read_values(text, _CELLS, centres=True) for text in over)
     with cluster(scheduler) as client, progress_bar("Basins") as progress:
         result = trophic.basins(
             *subject.arguments, x=x, y=y[0] if y else None, client=client, progress=progress
@@ -156,12 +184,6 @@ def basins(subject: Subject, over: Sequence[str], scheduler: str | None) -> Outp
     summary = {"attractor": np.arange(len(verdicts)) + 1, "share": result.fractions, "verdict": verdicts}
     facts = {"attractors": verdicts, "fractions": result.fractions.tolist()}
     return Output(tables.of_basins(result), facts, summary, result.labels.shape)
-
-
-def _sides(over: Sequence[str], counts: tuple[int, ...], centres: bool) -> list[tuple[str, Floats]]:
-    if len(over) not in counts:
-        raise InputError("Give --over twice: the range across, then the range up.")
-    return [read_values(text, 200, centres) for text in over]
 
 
 COMMANDS = [models, orbit, fixed_points, bifurcations, sweep, control, chart, basins]

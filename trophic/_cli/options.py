@@ -32,6 +32,11 @@ class Subject:
         return self.model, self.params, self.start
 
 
+def remark(text: str) -> None:
+    """On standard error, so that the data stay clean."""
+    click.echo(f"Note: {text}", err=True)
+
+
 def on_model(command: Callable[..., Any]) -> Callable[..., Any]:
     """Adds MODEL and the options that set it up. The command gets a `Subject` as its first argument."""
 
@@ -55,16 +60,27 @@ def on_model(command: Callable[..., Any]) -> Callable[..., Any]:
         discretise: str | None,
         **rest: Any,
     ) -> Any:
-        loaded = load(model, populations=populations, discretise=discretise)
+        try:
+            loaded = load(model, populations=populations, discretise=discretise)
+        except InputError as error:
+            if error.field == "discretise":
+                raise InputError(f"{error} Pass it as --discretise.") from None
+            raise
         for note in loaded.notes:
-            click.echo(f"Note: {note}", err=True)
-        chosen = scenario_named(loaded, scenario) if scenario else Scenario("")
+            remark(note)
+        if populations and not loaded.populations:
+            remark("--populations has no effect, since this model's file says what its variables are.")
+        chosen = _scenario_named(loaded, scenario) if scenario else Scenario("")
         params, start = dict(chosen.params), start_values(loaded, chosen.start).tolist()
         for name, value in (_assignment(text, "--set a=3.5") for text in settings):
             if name in loaded.variable_names:
                 start[loaded.variable_names.index(name)] = read_number(value, name)
-            else:
+            elif name in loaded.parameter_names:
                 params[name] = read_number(value, name)
+            else:
+                raise unknown_name(
+                    "parameter or variable", name, (*loaded.parameter_names, *loaded.variable_names)
+                )
         return command(Subject(loaded, params, start, chosen), **rest)
 
     return with_subject
@@ -98,9 +114,9 @@ def read_range(text: str) -> tuple[str, tuple[float, float], int | None]:
 def read_values(text: str, count: int, centres: bool = False) -> tuple[str, Floats]:
     name, (low, high), given = read_range(text)
     count = given or count
-    return name, low + (np.arange(count) + 0.5) / count * (high - low) if centres else np.linspace(
-        low, high, count
-    )
+    if centres:
+        return name, low + (np.arange(count) + 0.5) / count * (high - low)
+    return name, np.linspace(low, high, count)
 
 
 @contextmanager
@@ -138,7 +154,7 @@ def _assignment(text: str, example: str) -> tuple[str, str]:
     return name.strip(), value
 
 
-def scenario_named(model: Model, name: str) -> Scenario:
+def _scenario_named(model: Model, name: str) -> Scenario:
     scenarios = {scenario.name: scenario for scenario in model.scenarios}
     if name not in scenarios:
         raise unknown_name("scenario", name, scenarios)

@@ -92,16 +92,11 @@ def _write(output: Output, path: Path) -> None:
         if path.suffix.lower() == ".csv":
             path.write_text(csv_text(output.columns), encoding="utf-8", newline="")
             return
-        arrays: dict[str, Any] = {
-            name: np.asarray(values).reshape(output.shape or -1) for name, values in output.columns.items()
-        }
+        arrays: dict[str, Any] = {}
+        for name, values in output.columns.items():
+            array = np.asarray(values).reshape(output.shape or -1)
+            arrays[name] = array.astype(str) if array.dtype == object else array  # objects would need pickle
         with path.open("wb") as file:
-            np.savez_compressed(
-                file,
-                **{
-                    name: array.astype(str) if array.dtype == object else array
-                    for name, array in arrays.items()
-                },
-            )
+            np.savez_compressed(file, **arrays)
     except OSError as error:
         raise InputError(f"Cannot write {path}: {error.strerror}.") from None

@@ -17,7 +17,7 @@ from trophic._cli.output import check_destination
     "--out", default="report.html", show_default=True, type=click.Path(dir_okay=False, path_type=Path)
 )
 def report(subject: Subject, over: str | None, out: Path) -> None:
-    """Write every analysis of a model into one page that works offline."""
+    """Write every analysis of a model into one offline page."""
     from components.cache import scratch_cache
     from components.report import document
     from components.scene import Scene

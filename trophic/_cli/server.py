@@ -31,7 +31,7 @@ def serve(host: str, port: int, workers: int | None, no_custom_models: bool) -> 
 
 @click.command("compile")
 def compile_() -> None:
-    """Compile the built-in models now, so that no visitor waits for it."""
+    """Compile the built-in models now, so that no visitor waits."""
     from components.precompile import precompile
 
     precompile(click.echo)

@@ -73,17 +73,18 @@ class Census:
                 else "These orbits had not settled."
             )
             attractor = replace(from_verdict(self._grid.model, verdict), note=note)
-            self.entries.append(Entry(attractor, verdict, np.empty((0, self._n)), np.ones(self._n)))
+            self._enter_without_states(attractor, verdict)
         return next(i for i, entry in enumerate(self.entries) if entry.verdict["kind"] == record.UNDECIDED)
+
+    def _enter_without_states(self, attractor: Attractor, verdict: record.Verdict) -> None:
+        self.entries.append(Entry(attractor, verdict.copy(), np.empty((0, self._n)), np.ones(self._n)))
 
     def _enter(self, cell: int, verdict: record.Verdict, certain: bool) -> bool:
         from scipy.spatial import KDTree  # slow to import
 
         model, (starts, values) = self._grid.model, self._grid.orbits(np.array([cell]))
         if verdict["kind"] in _ENDED:
-            self.entries.append(
-                Entry(from_verdict(model, verdict), verdict.copy(), np.empty((0, self._n)), np.ones(self._n))
-            )
+            self._enter_without_states(from_verdict(model, verdict), verdict)
             return True
         period = int(verdict["period"])
         if certain:
@@ -94,12 +95,8 @@ class Census:
             (verdict,), (states,) = judge_orbits(model, starts, values, TRANSIENT, STEPS, _CLOUD)
             if verdict["kind"] not in _APERIODIC:
                 return False
-        size = (
-            np.maximum(
-                np.abs(states).max(axis=0) if certain else np.ptp(states, axis=0), 1e-6 * np.abs(states).max()
-            )
-            + 1e-12
-        )
+        extent = np.abs(states).max(axis=0) if certain else np.ptp(states, axis=0)
+        size = np.maximum(extent, 1e-6 * np.abs(states).max()) + 1e-12
         if not np.isfinite(size).all():
             return False
         tree, reach = KDTree(states / size), 1e-6
@@ -127,10 +124,9 @@ class Census:
         period = int(entry.verdict["period"])
         alike = (labels < 0) & (verdicts["period"] == period) & ~np.isin(kinds, _ENDED)
         if not period:
-            alike &= (_missing(verdicts) | verdicts["unsure"]) & _missing(entry.verdict) == _missing(
-                entry.verdict
-            )
-            alike &= _missing(verdicts) & ~_missing(entry.verdict) == 0
+            # The same species must be missing, though the short run may still be unsure of them.
+            wanted, missing = _missing(entry.verdict), _missing(verdicts)
+            alike &= (((missing | verdicts["unsure"]) & wanted) == wanted) & ((missing & ~wanted) == 0)
         rows = np.flatnonzero(alike)
         near, nearest = _near(entry, verdicts["state"][rows, : self._n])
         labels[rows[near]] = label

@@ -105,7 +105,7 @@ def _search(
             return loops[kept], errors[kept], note
         # Among many cycles some are hard to hit, and one round without news is weak evidence.
         quiet = quiet + 1 if attempt and len(loops) == before else 0
-        if quiet > (len(loops) > 10):
+        if quiet >= (2 if len(loops) > 10 else 1):
             return loops, errors, ""
         if len(loops) > MAX_CYCLES:
             break
@@ -151,9 +151,8 @@ def _classified(model: Model, values: Floats, loops: Floats, errors: Floats) -> 
         spectra = multipliers_of(monodromy(jacobians))
         # A tiny multiplier drowns in the rounding of the product; the steps' determinants recover it.
         smallest = np.linalg.det(jacobians).prod(axis=1) / spectra[:, :-1].prod(axis=1)
-        drowned = (np.abs(spectra[:, -1]) < 1e-6 * np.abs(spectra[:, :-1]).min(axis=1, initial=np.inf)) & (
-            np.isfinite(smallest)
-        )
+        next_smallest = np.abs(spectra[:, :-1]).min(axis=1, initial=np.inf)
+        drowned = (np.abs(spectra[:, -1]) < 1e-6 * next_smallest) & np.isfinite(smallest)
     spectra[drowned, -1] = smallest[drowned].real
     return [
         Cycle(

@@ -56,8 +56,9 @@ def fixed_points(model: Model, params: Params = None) -> Findings[FixedPoint]:
     return fixed_points_at(model, parameter_values(model, params))
 
 
-def fixed_points_at(model: Model, values: Floats, effort: float = 1.0) -> Findings[FixedPoint]:
-    roots, unit = find_roots(model, values, effort), units(model)
+def fixed_points_at(model: Model, values: Floats) -> Findings[FixedPoint]:
+    """`fixed_points`, for checked values."""
+    roots, unit = find_roots(model, values), units(model)
     notes = []
     in_continuum = roots.singular & (roots.singular.sum() > _SAMPLES_OF_A_CONTINUUM)
     negative = np.asarray((roots.states < -roots.errors).any(axis=1))

@@ -17,11 +17,18 @@ _GRID = 80
 def nullclines(model: Model, values: Floats, window: Window) -> list[Floats]:
     """For each of two variables, the points of its nullcline; an invariant axis is left out."""
     function = residuals(model).function
-    return [zero_curve(lambda points, i=i: function(points, values)[..., i], window) for i in range(2)]  # type: ignore[misc]
+
+    def nullcline(i: int) -> Floats:
+        return zero_curve(lambda points: function(points, values)[..., i], window)
+
+    return [nullcline(0), nullcline(1)]
 
 
 def zero_curve(function: Callable[[Floats], Floats], window: Window, continuous: bool = False) -> Floats:
-    """The zeros of a function of (..., 2) points by marching squares, with NaN rows between the pieces."""
+    """The zeros of a function of (..., 2) points by marching squares, with NaN rows between the pieces.
+
+    Unless the function is known to be `continuous`, changes of sign at poles and jumps are taken out.
+    """
     xs, ys = (np.linspace(*ends, _GRID) for ends in window)
     heights = np.ma.masked_invalid(function(np.stack(np.meshgrid(xs, ys), axis=-1)))
     pieces: Any = contour_generator(xs, ys, heights, line_type="Separate").lines(0)

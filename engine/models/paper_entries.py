@@ -66,7 +66,9 @@ def _claim(model: Model, entry: dict[str, Any]) -> Claim:
     analysis, quantity = compute.split(".")
     keys = VOCABULARY[analysis][0]
     allow(entry, (*_CLAIM_KEYS, *keys, *_COMPARISON_KEYS), f"key for {compute}")
-    _require(entry, *_NEEDS.get(compute, ()), *["method"] * (analysis == "control"))
+    _require(entry, *_NEEDS.get(compute, ()))
+    if analysis == "control":
+        _require(entry, "method")
 
     scenario = _scenario(model, entry)
     start = tuple(start_values(model, entry["start"]).tolist()) if "start" in entry else scenario.start
@@ -146,8 +148,6 @@ def _text(entry: dict[str, Any], key: str) -> str:
 
 
 def _numbers(entry: dict[str, Any], key: str) -> tuple[float, ...] | None:
-    return (
-        tuple(finite_array(get(entry, key, list[Any]()), key, MAX_VARIABLES).tolist())
-        if key in entry
-        else None
-    )
+    if key not in entry:
+        return None
+    return tuple(finite_array(get(entry, key, list[Any]()), key, MAX_VARIABLES).tolist())

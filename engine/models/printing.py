@@ -64,9 +64,8 @@ def to_latex(tree: Expr) -> str:
                 return args[0][0] + _INFIX[node.op][0] + bracket(args[1], _PRODUCT, leading=False), _SUM
             case "mul":
                 right = bracket(args[1], _PRODUCT, leading=False)
-                return bracket(args[0], _PRODUCT) + (
-                    r" \cdot " if right[0].isdigit() else r"\,"
-                ) + right, _PRODUCT
+                sign = r" \cdot " if right[0].isdigit() else r"\,"
+                return bracket(args[0], _PRODUCT) + sign + right, _PRODUCT
             case "div":
                 return rf"\frac{{{args[0][0]}}}{{{args[1][0]}}}", _POWER
             case "neg":

@@ -63,7 +63,7 @@ def converge(
 
 @compiled
 def _newton_step(results: Floats, point: Floats, pinned: int, unit: Floats, system: Floats) -> bool:
-    """Leave the step in column n. On a singular Jacobian it is Levenberg and Marquardt's, in relative units."""
+    """Leave the step in column n of `system`. On a singular Jacobian it is regularised."""
     n, total = len(point), 0.0
     for i in range(n):
         held = pinned >> i & 1
@@ -76,27 +76,31 @@ def _newton_step(results: Floats, point: Floats, pinned: int, unit: Floats, syst
         return False
     if solve(system, n) and _is_moderate(system, point, unit):
         return True
+    return _regularised_step(results, point, pinned, unit, system)
 
+
+@compiled
+def _regularised_step(results: Floats, point: Floats, pinned: int, unit: Floats, system: Floats) -> bool:
+    """Levenberg and Marquardt's step, in relative units and with each equation scaled to a slope of 1."""
+    n = len(point)
     for i in range(n):
         for j in range(n + 1):
             system[i, j] = 1e-10 * (i == j)
     for row in range(n):
-        norm = 0.0
+        if pinned >> row & 1:
+            continue
+        slopes, norm = results[n + row * n :], 0.0
         for j in range(n):
-            norm += (
-                0.0
-                if (pinned >> row | pinned >> j) & 1
-                else (results[n + row * n + j] * (abs(point[j]) + unit[j])) ** 2
-            )
-        for i in range(n if norm > 0 else 0):
-            weighted = 0.0 if pinned >> i & 1 else results[n + row * n + i] * (abs(point[i]) + unit[i]) / norm
+            if not pinned >> j & 1:
+                norm += (slopes[j] * (abs(point[j]) + unit[j])) ** 2
+        for i in range(n):
+            if pinned >> i & 1 or not norm > 0:
+                continue
+            weighted = slopes[i] * (abs(point[i]) + unit[i]) / norm
             system[i, n] -= weighted * results[row]
             for j in range(n):
-                system[i, j] += (
-                    0.0
-                    if pinned >> j & 1
-                    else weighted * results[n + row * n + j] * (abs(point[j]) + unit[j])
-                )
+                if not pinned >> j & 1:
+                    system[i, j] += weighted * slopes[j] * (abs(point[j]) + unit[j])
     solved = solve(system, n)
     for i in range(n):
         system[i, n] *= abs(point[i]) + unit[i]

@@ -21,7 +21,7 @@ _WIDEST_ERROR = 1e-4
 
 @dataclass(frozen=True)
 class Roots:
-    """Distinct roots, each with a bound on its rounding error. At a `singular` one the Jacobian is."""
+    """Distinct roots, each with a bound on its rounding error. `singular` marks a singular Jacobian."""
 
     states: Floats
     errors: Floats
@@ -42,10 +42,9 @@ def find_roots(
             parts += [first, _solve(model, values, face, around.reshape(-1, n))]
         else:
             parts.append(first)
-    joined = (
-        np.concatenate([getattr(part, name) for part in parts]) for name in ("states", "errors", "singular")
-    )
-    return _distinct(Roots(*joined))
+    states = np.concatenate([part.states for part in parts])
+    errors = np.concatenate([part.errors for part in parts])
+    return _distinct(Roots(states, errors, np.concatenate([part.singular for part in parts])))
 
 
 def refined(model: Model, guesses: Floats, values: Floats, face: tuple[int, ...]) -> Floats:

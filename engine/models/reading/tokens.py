@@ -65,10 +65,7 @@ def tokenize(source: Source) -> list[Token]:
             raise source.mistake(at, "% has no meaning here. Write mod(a, b), or # for a comment.")
         if token.kind == "label" and not _is_label(source, token, tokens):
             token = Token("sign", "(", at, at + 1)
-        if (
-            token.kind == "decimal_comma"
-            and "=" not in [t.kind for t in tokens[-2:] if t.kind not in "+-"][-1:]
-        ):
+        if token.kind == "decimal_comma" and not _follows_equals(tokens):
             digits = re.split("[,{]", token.text)[0]
             token = Token("number", digits, at, at + len(digits))
         tokens += _translate(source, token, match)
@@ -94,6 +91,12 @@ def _other_character(source: Source, at: int) -> list[Token]:
     if char == "√":
         return [token.like("NAME", "sqrt")]
     raise source.mistake(at, f"the character {char!r} has no meaning in an equation. Remove or replace it.")
+
+
+def _follows_equals(before: list[Token]) -> bool:
+    """Whether a number here is a whole right side, apart from its sign."""
+    kinds = [token.kind for token in before[-2:]]
+    return kinds[-1:] == ["="] or kinds in (["=", "+"], ["=", "-"])
 
 
 def _is_label(source: Source, token: Token, before: list[Token]) -> bool:

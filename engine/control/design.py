@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -102,6 +103,10 @@ class Control:
         stable = bool(self._plant.linear.radius(checked) < 1)
         return simulate(loop_of(self), values, state, steps, whole(on, "on", 0, steps - 1), stable)
 
+    @cached_property
+    def _loop(self) -> Loop:
+        return closed_loop(self._plant.model, self.method, self.via)
+
     def _checked(self, gains: Gains) -> Floats:
         checked = finite_array([gains] if np.isscalar(gains) else gains, "gains", MAX_VARIABLES)
         if self.method == ControlMethod.HYBRID:
@@ -139,30 +144,29 @@ def design(
         return _single_input(model, values, method, via, target)
     if via is not None:
         raise InputError(f"{method.capitalize()} control acts on every equation, so it takes no via.", "via")
-    linear = linear_loop(model, method, None, target.state, values)
-    if method == ControlMethod.HYBRID:
-        plant = Plant(model, values, linear, np.array([[0.0, 1.0]]))
-        limit = min(1.0, choose.hybrid_limit(target.multipliers))
-        if limit > 0:
-            return Control(
-                method,
-                None,
-                target.state,
-                True,
-                choose.fastest_weight(linear, limit),
-                plant,
-                interval=(0.0, limit),
-            )
-        worst = max(target.multipliers, key=lambda multiplier: multiplier.real)
-        which = (
-            "a multiplier whose real part is 1 or more" if worst.imag else "a real multiplier of 1 or more"
-        )
-        note = (
-            f"Hybrid control cannot stabilise {which}, and this target has {_listed([worst])}. "
-            "The weight only pulls multipliers towards 1."
-        )
-        return Control(method, None, target.state, False, None, plant, note)
+    return (_hybrid if method == ControlMethod.HYBRID else _exponential)(model, values, target)
 
+
+def _hybrid(model: Model, values: Floats, target: FixedPoint) -> Control:
+    method = ControlMethod.HYBRID
+    linear = linear_loop(model, method, None, target.state, values)
+    plant = Plant(model, values, linear, np.array([[0.0, 1.0]]))
+    limit = min(1.0, choose.hybrid_limit(target.multipliers))
+    if limit > 0:
+        best = choose.fastest_weight(linear, limit)
+        return Control(method, None, target.state, True, best, plant, interval=(0.0, limit))
+    worst = max(target.multipliers, key=lambda multiplier: multiplier.real)
+    which = "a multiplier whose real part is 1 or more" if worst.imag else "a real multiplier of 1 or more"
+    note = (
+        f"Hybrid control cannot stabilise {which}, and this target has {_listed([worst])}. "
+        "The weight only pulls multipliers towards 1."
+    )
+    return Control(method, None, target.state, False, None, plant, note)
+
+
+def _exponential(model: Model, values: Floats, target: FixedPoint) -> Control:
+    method = ControlMethod.EXPONENTIAL
+    linear = linear_loop(model, method, None, target.state, values)
     plant = Plant(model, values, linear, choose.exponential_box(target.jacobian, target.state))
     best = choose.fastest_exponential(linear, target.state)
     if (radius := linear.radius(best)) < 1:
@@ -225,7 +229,7 @@ def _single_input(
 
 
 def loop_of(design: Control) -> Loop:
-    return closed_loop(plant_of(design).model, design.method, design.via)
+    return design._loop
 
 
 def plant_of(design: Control) -> Plant:

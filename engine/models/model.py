@@ -65,7 +65,7 @@ class Model:
 
     @cached_property
     def key(self) -> str:
-        """A hash of everything that a result depends on."""
+        """A hash of what a kernel depends on. Defaults and descriptions are left out."""
         return hashlib.sha256(repr((self.text, self.parameter_names, self.populations)).encode()).hexdigest()
 
     @cached_property
@@ -145,7 +145,7 @@ def parameter_values(model: Model, params: Params, varied: tuple[str, ...] = ())
         values[parameter_index(model, name)] = finite(value, name)
     for name, given in zip(model.parameter_names, values, strict=True):
         if given is None and name not in varied:
-            raise InputError(f"Parameter {name} has no default. Give it a value in params.", name)
+            raise InputError(f"Parameter {name} has no default. Give it a value.", name)
     return np.array(values, dtype=np.float64)
 
 

@@ -16,7 +16,7 @@ from engine.models.model import Model, Params, Start, parameter_values, start_va
 
 # Discarded steps of each round. A start that one round cannot place runs again in the next.
 ROUNDS = (600, 3000, 15_000, 60_000)
-_COUNTED, _SAMPLE = 256, 32
+_COUNTED, _SAMPLE, _MANY_STARTS = 256, 32, 1000
 _MOST_CELLS_AT_ONCE = 1 << 18
 
 
@@ -25,8 +25,8 @@ class Basins:
     """`labels` has shape (len y, len x) and indexes `attractors`, which `fractions` and `states` go with.
 
     The largest basin comes first. Starts that end, die out or stay undecided have entries too. `states` are a
-    cycle's points, a sample of a curve or a chaotic set, or empty. In the basin of a cycle, `phases` says which
-    of its points a start is in step with; elsewhere it is 0.
+    cycle's points, a sample of a curve or a chaotic set, or empty. `phases` says which point of a cycle, loop of a
+    curve or band of chaos a start is in step with; it is 0 for an attractor of one piece.
     """
 
     x: tuple[str, Floats]
@@ -91,11 +91,12 @@ def basins(
 
 
 def _worth_longer_runs(grid: Grid, census: Census, pending: Cells) -> bool:
-    """Not if even the longest run places next to none of a sample, as with ever-growing oscillations."""
+    """Not if even the longest run places few of a sample, as with ever-growing oscillations."""
     if len(pending) <= 8 * _SAMPLE:
         return True
     sample = np.sort(np.random.default_rng(0).choice(pending, _SAMPLE, replace=False))
-    return bool((census.place(sample, _judged(grid, sample, ROUNDS[-1], None, None))[0] >= 0).sum() > 1)
+    placed = (census.place(sample, _judged(grid, sample, ROUNDS[-1], None, None))[0] >= 0).sum()
+    return bool(placed > (_SAMPLE // 3 if len(pending) > _MANY_STARTS else 1))
 
 
 def _judged(grid: Grid, cells: Cells, transient: int, client: Any, progress: Progress) -> Verdicts:

@@ -20,7 +20,10 @@ _APERIODIC = (record.CURVE, record.CHAOS)
 
 @dataclass(frozen=True, eq=False)
 class Entry:
-    """A state within `reach` of `states`, in units of `size`, is on the attractor."""
+    """A state within `reach` of `states`, in units of `size`, is on the attractor.
+
+    The orbit visits its `pieces` in turn: the points of a cycle, the loops of a curve or the bands of chaos.
+    """
 
     attractor: Attractor
     verdict: record.Verdict
@@ -28,6 +31,7 @@ class Entry:
     size: Floats
     reach: float = 0.0
     tree: Any = None
+    pieces: int = 1
 
 
 class Census:
@@ -111,7 +115,10 @@ class Census:
                     and _near(known, states[::100])[0].mean() > 0.5
                 ):
                     return False
-        self.entries.append(Entry(from_verdict(model, verdict), verdict.copy(), states, size, reach, tree))
+        pieces = period if certain else _pieces(tree, reach)
+        self.entries.append(
+            Entry(from_verdict(model, verdict), verdict.copy(), states, size, reach, tree, pieces)
+        )
         return True
 
     def _claim(
@@ -130,8 +137,14 @@ class Census:
         rows = np.flatnonzero(alike)
         near, nearest = _near(entry, verdicts["state"][rows, : self._n])
         labels[rows[near]] = label
-        if period:
-            phases[rows[near]] = (nearest[near] - verdicts["age"][rows[near]]) % period
+        phases[rows[near]] = (nearest[near] - verdicts["age"][rows[near]]) % entry.pieces
+
+
+def _pieces(tree: Any, reach: float) -> int:
+    """Points of one orbit that lie within `reach` of each other are a multiple of this many steps apart."""
+    steps = np.arange(0, tree.n, 7)
+    shifts = np.random.default_rng(0).uniform(-reach, reach, (len(steps), tree.m))
+    return max(1, int(np.gcd.reduce(tree.query(tree.data[steps] + shifts, eps=1)[1] - steps)))
 
 
 def _near(entry: Entry, states: Floats) -> tuple[NDArray[np.bool_], NDArray[np.intp]]:

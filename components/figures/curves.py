@@ -53,7 +53,9 @@ def curve_overlay(
     places = placed(np.array([point.values for point in result.points]))
     settings = [dict(zip(result.parameters, point.values, strict=True)) for point in result.points]
     texts = [
-        f"{_WORDS[point.kind][1]} at " + ", ".join(f"{name} = {value:.7g}" for name, value in setting.items())
+        "degenerate " * point.degenerate
+        + f"{_WORDS[point.kind][1]} at "
+        + ", ".join(f"{name} = {value:.7g}" for name, value in setting.items())
         for point, setting in zip(result.points, settings, strict=True)
     ]
     changes = [

@@ -16,7 +16,6 @@ _SPECIAL = {
         ">": "$>$",
         "×": r"$\times$",
     },
-    **{chr(0x2080 + digit): f"$_{digit}$" for digit in range(10)},
 }
 _WIDE_CELL = 40  # characters
 
@@ -46,4 +45,6 @@ def _character(character: str) -> str:
     if greek := re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(character, "")):
         name = greek[2].lower().replace("lamda", "lambda")
         return f"$\\{name if greek[1] == 'SMALL' else name.capitalize()}$"
+    if unicodedata.decomposition(character).startswith("<sub>"):
+        return f"$_{unicodedata.normalize('NFKC', character)}$"
     return _SPECIAL.get(character, character)

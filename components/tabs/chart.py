@@ -15,7 +15,7 @@ from components.figures.chart import LAYERS, chart_figure, chart_layer, type_lay
 from components.figures.curves import curve_overlay
 from components.figures.phase import Portrait
 from components.figures.planes import Scale
-from components.figures.style import Figure, round_span
+from components.figures.style import Figure, Span, round_span
 from components.form import Form
 from components.jobs import checkpoint
 from components.scene import Scene
@@ -26,6 +26,7 @@ from components.words import presence
 from engine.bifurcation_curves import bifurcation_curves
 from engine.chart import Chart, chart, parameter_grid
 from engine.kinds import AttractorKind
+from engine.loci.results import BifurcationCurves
 from engine.models.model import Model
 from engine.point_types import POINT_TYPES, point_types
 from engine.roots.residuals import residuals
@@ -93,9 +94,7 @@ def draw(scene: Scene, chosen: Settings | None) -> list[Component]:
     found = None
     if chosen.curves:
         # Last of all, in a stage of their own.
-        found = scene.later(
-            len(chosen.sizes), bifurcation_curves, model, params, x=(x.name, x.span), y=(y.name, y.span)
-        )
+        found = scene.later(len(chosen.sizes), _curves, model, params, (x.name, x.span), (y.name, y.span))
         status = status or "Following the bifurcation curves…" * (found is None)
     overlay = ([], []) if found is None else curve_overlay(found, x.logarithmic, y.logarithmic)
     portrait = analyses.portrait(scene, 30)
@@ -172,6 +171,12 @@ def _chart(
     return chart(
         model, params, start, x=across, y=up, transient=length[0], steps=length[1], progress=checkpoint()
     )
+
+
+def _curves(
+    model: Model, params: dict[str, float], x: tuple[str, Span], y: tuple[str, Span]
+) -> BifurcationCurves:
+    return bifurcation_curves(model, params, x=x, y=y, progress=checkpoint())
 
 
 def _types(

@@ -16,6 +16,7 @@ from components.figures.phase_overlays import Overlay, critical_overlay, cycle_o
 from components.figures.style import Figure, Span, Trace, round_span
 from components.figures.views import cobweb, in_space
 from components.form import Form
+from components.jobs import checkpoint
 from components.scene import Scene
 from components.tabs.variables import read_pair
 from components.words import point_text, symbol
@@ -26,6 +27,7 @@ from engine.errors import InputError
 from engine.fixed_points import Findings
 from engine.kernels.library import linearise
 from engine.manifolds import unstable_manifolds
+from engine.models.model import Model
 from engine.multipliers import FixedPointKind
 from engine.nullclines import Window, nullclines
 from engine.orbit import orbit
@@ -218,11 +220,15 @@ def _overlays(scene: Scene, settings: Settings, portrait: Portrait, shown: Windo
 
 
 def _cycles(scene: Scene, period: int) -> Findings[Cycle]:
-    found = cached(cycles, scene.model, scene.params, period)
+    found = cached(_search_cycles, scene.model, scene.params, period)
     kept = [cycle for cycle in found if cycle.feasible or not scene.model.populations]
     if found and not kept:
         return Findings([], f"No cycle of period {period} was found, except with negative populations.")
     return Findings(kept, found.note)
+
+
+def _search_cycles(model: Model, params: dict[str, float], period: int) -> Findings[Cycle]:
+    return cycles(model, params, period, progress=checkpoint())
 
 
 def _surroundings(scene: Scene, unzoomed: Span, shown: Span) -> Span:

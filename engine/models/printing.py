@@ -10,7 +10,7 @@ _GREEK_NAMES = (
     "chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
 )
 GREEK = dict(zip(_GREEK_NAMES.split(), "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ", strict=True))
-_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+_SUBSCRIPTS = dict(zip("0123456789aehijklmnoprstuvx", "₀₁₂₃₄₅₆₇₈₉ₐₑₕᵢⱼₖₗₘₙₒₚᵣₛₜᵤᵥₓ", strict=True))
 
 _SUM, _PRODUCT, _SIGNED, _POWER, _ATOM = range(5)
 _INFIX = {"add": (" + ", _SUM), "sub": (" - ", _SUM), "mul": ("*", _PRODUCT), "div": ("/", _PRODUCT)}
@@ -96,7 +96,10 @@ def name_latex(name: str) -> str:
 def name_label(name: str) -> str:
     """A name as a paper prints it, in plain Unicode: alpha1 becomes a Greek letter with a subscript."""
     stem, index = _split_name(name)
-    return GREEK.get(stem, stem) + (index.translate(_SUBSCRIPTS) if index.isdigit() else name[len(stem) :])
+    lowered = set(index) <= _SUBSCRIPTS.keys()  # Unicode has no subscript for some letters
+    return GREEK.get(stem, stem) + (
+        "".join(_SUBSCRIPTS[c] for c in index) if lowered and index else name[len(stem) :]
+    )
 
 
 def _split_name(name: str) -> tuple[str, str]:

@@ -14,7 +14,7 @@ def test_the_chart_reads_out_sets_both_sliders_and_zooms(dashboard):
     assert (dashboard.value("param.alpha1"), dashboard.value("param.alpha2")) == pytest.approx(
         (2.6, 4.0), abs=0.02
     )
-    assert "attractor" in dashboard.legend("attractor")
+    assert "attractor" in dashboard.plot("attractor", "plot => plot.data.map(trace => trace.name)")
     for layer, entry in (
         ("Signs", "(+, +) hyperchaos"),
         ("Who", "without the predator"),

@@ -2,12 +2,13 @@ import pytest
 
 from components import analyses
 from components.application import create_app
+from components.figures.style import round_span
 from components.form import read_number
 from components.reply import Request, reply
 from components.tabs import TABS
-from components.words import verdict
+from components.words import ending_text, titled, verdict
 from engine.models.files import built_in, built_in_names
-from trophic import InputError, attractor, load
+from trophic import AttractorKind, InputError, attractor, load
 
 SCENARIOS = [(name, scenario.name) for name in built_in_names() for scenario in built_in(name).scenarios]
 
@@ -103,6 +104,25 @@ def test_awkward_custom_models_work_on_every_tab(text):
     ]:
         answer = reply(Request(view | more, pixels=400, stage=2))
         assert (answer["errors"], bool(answer["cards"])) == ({}, True), more
+
+
+def test_words_agree_with_a_plural_meaning():
+    model = load("lpa-beetle")
+    assert ending_text(model, AttractorKind.NEGATIVE, 4, "L") == "the larvae turn negative at step 4"
+    assert titled(model.parameters[0]) == "cₚₐ (pupae eaten by adults)"
+
+
+@pytest.mark.parametrize("value", [0.0, 0.1, -3e5])
+def test_an_axis_round_one_value_has_a_readable_range(value):
+    low, high = round_span([value, value], from_zero=True)
+    assert low < value < high
+    assert high - low > 0.1 * abs(value)
+
+
+def test_the_plane_of_starts_holds_the_attractor():
+    view = {"model": "my:1", "text": "x' = 40*x/(1 + x); x = 1 in [0, 2]", "tab": "basins"}
+    values = reply(Request(view))["values"]
+    assert (values["basins.range.x.low"], values["basins.range.x.high"]) == (0, 40)
 
 
 def test_custom_models_can_be_turned_off(monkeypatch):

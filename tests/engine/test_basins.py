@@ -49,6 +49,16 @@ def test_a_cycle_is_one_attractor_and_its_phases_are_right():
     assert result.states[0][result.phases[0]] == pytest.approx(np.array(reached))
 
 
+@pytest.mark.parametrize(("rate", "bands"), [(3.585, 4), (3.65, 2), (3.8, 1), (3.855, 3)])
+def test_the_bands_of_chaos_are_its_phases(rate, bands):
+    model = parse(f"x' = {rate}*x*(1 - x)")
+    result = basins(model, x=("x", CENTRES))
+    assert [found.kind for found in result.attractors] == ["chaos"]
+    assert set(result.phases[0]) == set(range(bands))
+    reached = np.array([orbit(model, None, [x], transient=6000, steps=1).states[0, 0] for x in CENTRES])
+    assert np.count_nonzero(np.diff(result.phases[0][np.argsort(reached)])) == bands - 1
+
+
 def test_extinction_has_its_own_entry():
     result = basins(parse("x' = x*exp((1 - x)*(x - 0.3))", True), x=("x", CENTRES))
     assert [(a.kind, share) for a, share in zip(result.attractors, result.fractions, strict=True)] == [

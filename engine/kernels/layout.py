@@ -1,7 +1,7 @@
 """The rows of the registers that the orbit kernels share with the compiled code that drives them."""
 
 MOST = 4  # variables
-# Lanes in a group. Several hardware vectors per operation hide the latency of each.
+# Lanes in a group, a power of two. Several hardware vectors per operation hide the latency of each.
 WIDTH, WIDE_WIDTH = 16, 4
 
 # Carried from step to step.

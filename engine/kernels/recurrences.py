@@ -6,14 +6,15 @@ from functools import reduce
 from engine.kernels import layout as at
 from engine.kernels.codegen import Recurrence
 from engine.kernels.doubles import LN2
-from engine.kernels.lowering import with_reciprocals
+from engine.kernels.lowering import lower, with_reciprocals
 from engine.kernels.shortcut import LENGTH, Shortcut
 from engine.models.calculus import compound, determinant, jacobian
-from engine.models.expression import ONE, ZERO, Expr, apply, if_equal, if_less, symbol, total
+from engine.models.expression import ONE, ZERO, Expr, apply, if_equal, if_less, symbol, total, walk
 from engine.models.model import Model
 from engine.models.structure import exposed, guarded, per_capita, singularity_guard
 
 _SMALLEST_DOUBLE = 2.0**-1022
+_MOST_SHORTCUT_NODES = 150
 
 
 class _Registers:
@@ -34,7 +35,7 @@ def advance(model: Model, width: int, wide: bool) -> Recurrence:
     """Iterate the map, and stand still before a step that ends the orbit."""
     registers = _Registers(model, at.PARAMETERS)
     updates, outputs = _stepping(model, registers, wide)
-    shortcut = _shortcut(model, registers, {}, []) if _has_shortcut(width, wide) else None
+    shortcut = _shortcut(model, registers, {}, []) if _has_shortcut(model, width, wide) else None
     return Recurrence(
         registers.count, registers.rows, updates, outputs, len(model.variables), width, wide, shortcut
     )
@@ -78,7 +79,9 @@ def measure(model: Model, width: int, wide: bool) -> Recurrence:
     outputs[at.RELATIVE] = _log_norm(relative) - _log_norm(first)
     outputs |= {at.SIZES + i: _log_norm([x]) for i, x in enumerate(state)}
     spared = range(at.GROWTHS, at.GROWTHS + n)
-    shortcut = _shortcut(model, registers, stretches(list), spared) if _has_shortcut(width, wide) else None
+    shortcut = (
+        _shortcut(model, registers, stretches(list), spared) if _has_shortcut(model, width, wide) else None
+    )
     return Recurrence(registers.count, registers.rows, updates, outputs, n, width, wide, shortcut)
 
 
@@ -112,18 +115,19 @@ def _slopes(model: Model) -> list[list[Expr]]:
 
 
 def _stepping(model: Model, registers: _Registers, wide: bool) -> tuple[dict[Expr, Expr], dict[int, Expr]]:
-    state, images = model.state_symbols, guarded(_equations(model))
+    state, equations = model.state_symbols, _equations(model)
+    images = guarded(equations)
     lowest = -_SMALLEST_DOUBLE if model.populations else -at.ESCAPE_BOUND
     # One guarded image is enough to fail the step.
     checks = [
         apply("less", *sides)
-        for image in (images[0], *_equations(model)[1:])
+        for image in (images[0], *equations[1:])
         for sides in ((lowest, image), (image, at.ESCAPE_BOUND))
     ]
     fine = reduce(lambda a, b: apply("both", a, b), checks)
     updates = {
         x: apply("select", fine, image if wide else _flushed(image, at.FLOOR, model.populations), x)
-        for x, image in zip(state, _equations(model), strict=True)
+        for x, image in zip(state, equations, strict=True)
     }
     updates[registers[at.TAKEN]] = registers[at.TAKEN] + apply("select", fine, 1, 0)
 
@@ -136,9 +140,9 @@ def _stepping(model: Model, registers: _Registers, wide: bool) -> tuple[dict[Exp
     return updates, outputs | {at.NOW + i: x for i, x in enumerate(state)}
 
 
-def _has_shortcut(width: int, wide: bool) -> bool:
-    """A single lane waits for each result, so its checks cost nothing."""
-    return width > 1 and not wide
+def _has_shortcut(model: Model, width: int, wide: bool) -> bool:
+    """The checks cost a single lane nothing and a large model little, and it would take long to compile."""
+    return width > 1 and not wide and len(list(walk(lower(model.equations)))) <= _MOST_SHORTCUT_NODES
 
 
 def _shortcut(
@@ -153,10 +157,8 @@ def _shortcut(
     if (guard := singularity_guard(images, exposed(images))) is not ZERO:
         images[0] = apply("add", images[0], guard)
     updates = dict(zip(model.state_symbols, map(checked, images), strict=True))
-    closing, watched = (
-        {registers[at.TAKEN]: registers[at.TAKEN] + LENGTH},
-        list(map(checked, model.state_symbols)),
-    )
+    closing = {registers[at.TAKEN]: registers[at.TAKEN] + LENGTH}
+    watched = [checked(x) for x in model.state_symbols]
     for binades, steps in stretched.items():
         updates |= steps
         size = apply("ordinary", total(map(abs, steps)))

@@ -5,6 +5,8 @@ A `tail` is the orbit's latest states, one per row. The cycle in hand is `work.p
 
 import math
 
+import numpy as np
+
 from engine.checks import Floats
 from engine.kernels import layout as at
 from engine.kernels.doubles import LN2
@@ -21,6 +23,8 @@ NEUTRAL = 1e-10
 _RECOVERY = 1e-3
 _MOST_ITERATIONS = 16
 _ROUNDING = 5e-14  # a step this short is not worth another round
+# The size of the k-th compound of an n x n matrix. A table, because an integer division takes as long as a step.
+_COMPOUND_SIZES = np.array([[math.comb(n, k + 1) for k in range(at.MOST)] for n in range(at.MOST + 1)])
 _COARSE = 1.5 * 2**32  # adding this rounds to a multiple of 2^-20
 
 
@@ -76,7 +80,7 @@ def go_round(work: Work, period: int, left_out: int) -> int:
 
     Returns the mask of variables that are 0 all the way round.
     """
-    n, solver, row, size = work.n, work.solver, at.CYCLE_PRODUCTS, 1
+    n, solver, row = work.n, work.solver, at.CYCLE_PRODUCTS
     repeated = work.rounded[0] == period and work.rounded[1] == left_out
     for k in range(n):
         repeated &= work.origin[k] == work.point[k]
@@ -85,7 +89,7 @@ def go_round(work: Work, period: int, left_out: int) -> int:
         return work.rounded[2]
     for k in range(n):
         solver[at.STATE + k], solver[at.CYCLE_BINADES + k] = work.point[k], 0.0
-        size = size * (n - k) // (k + 1)
+        size = _COMPOUND_SIZES[n, k]
         for i in range(size):
             for j in range(size):
                 solver[row] = 1.0 if i == j and not (k == 0 and left_out >> i & 1) else 0.0
@@ -108,7 +112,7 @@ def _converge(work: Work, period: int) -> bool:
     previous = math.inf
     for _ in range(_MOST_ITERATIONS):
         go_round(work, period, 0)
-        factor = math.exp(solver[at.CYCLE_BINADES] * LN2)
+        factor = math.ldexp(1.0, int(min(max(solver[at.CYCLE_BINADES], -2000), 2000)))
         for i in range(n):
             unit = 1 / size[i] if size[i] else 0.0
             for j in range(n):
@@ -154,14 +158,13 @@ def find_cycle(work: Work, period: int) -> int:
             point[i] = saved[i]
         go_round(work, period, 0)
     for least in range(1, period + 1):
-        if period % least == 0 and gap_to_cycle(work, least - 1, point, 0) < (
-            SAME if least < period else NEAR
-        ):
+        closes = gap_to_cycle(work, least - 1, point, 0) < (SAME if least < period else NEAR)
+        if closes and (least == period or period % least == 0):
             return least
     return 0
 
 
-@compiled
+@inlined
 def growth_rate(work: Work, period: int) -> tuple[float, int]:
     """The cycle's largest exponent among the directions that the orbit can take, and its zero variables."""
     zeros = go_round(work, period, work.absent)
@@ -223,10 +226,12 @@ def approached_cycle(work: Work, tail: Floats) -> int:
         if not predicted < -0.1:
             continue
         farthest = work.system[0]
-        farthest[0] = farthest[1] = farthest[2] = 0.0
-        for back in range(3 * quarter):
-            gap = gap_to_cycle(work, period - 1 - back % period, tail[-1 - back], 0)
-            farthest[back // quarter] = max(farthest[back // quarter], gap)
+        phase = 0
+        for part in range(3):
+            farthest[part] = 0.0
+            for back in range(part * quarter, (part + 1) * quarter):
+                phase = (phase or period) - 1
+                farthest[part] = max(farthest[part], gap_to_cycle(work, phase, tail[-1 - back], 0))
         late, early = math.log(farthest[0] / farthest[1]), math.log(farthest[1] / farthest[2])
         if 0.8 < late / predicted < 1.25 and 0.8 < early / predicted < 1.6:
             return period
@@ -237,9 +242,9 @@ def approached_cycle(work: Work, tail: Floats) -> int:
 def write_cycle(work: Work, period: int, verdict: Verdict) -> None:
     """Record the cycle in hand, with exact exponents from its multipliers."""
     n, solver, zeros = work.n, work.solver, go_round(work, period, 0)
-    row, size, before = at.CYCLE_PRODUCTS, 1, 0.0
+    row, before = at.CYCLE_PRODUCTS, 0.0
     for k in range(n):
-        size = size * (n - k) // (k + 1)
+        size = _COMPOUND_SIZES[n, k]
         volume = (
             log_spectral_radius(solver[row:], size, work.powers) + solver[at.CYCLE_BINADES + k] * LN2
         ) / period

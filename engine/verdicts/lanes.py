@@ -41,10 +41,11 @@ def run_tile(
     settled after a chunk is judged at once, and the others close up, so the vectors stay full.
     """
     work, width, count = works[0], registers.shape[2], len(starts)
+    shift = round(math.log2(width))  # an integer division would take as long as several steps
     for orbit in range(count):
         _take_up(work, starts[orbit], values[orbit], verdicts[orbit])
         verdicts[orbit].absent = _absent_variables(work)
-        _load(starts[orbit], values[orbit], registers[orbit // width, :, orbit % width])
+        _load(starts[orbit], values[orbit], registers[orbit >> shift, :, orbit & (width - 1)])
 
     chunked = max(0, transient - _ALIGNMENT_STEPS)
     done = 0
@@ -93,7 +94,7 @@ def run_tile(
                     _keep(work, period, tail, tails[orbit], verdict)
                     continue
                 if kept < group * width + place:
-                    _move(work, column, registers[kept // width, :, kept % width])
+                    _move(work, column, registers[kept >> shift, :, kept & (width - 1)])
                 orbits[kept] = orbit
                 kept += 1
         count = kept

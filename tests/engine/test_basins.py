@@ -49,7 +49,7 @@ def test_a_cycle_is_one_attractor_and_its_phases_are_right():
     assert result.states[0][result.phases[0]] == pytest.approx(np.array(reached))
 
 
-@pytest.mark.parametrize(("rate", "bands"), [(3.585, 4), (3.65, 2), (3.8, 1), (3.855, 3)])
+@pytest.mark.parametrize(("rate", "bands"), [(3.585, 4), (3.65, 2), (3.8, 1), (3.8565, 3)])
 def test_the_bands_of_chaos_are_its_phases(rate, bands):
     model = parse(f"x' = {rate}*x*(1 - x)")
     result = basins(model, x=("x", CENTRES))

@@ -1,5 +1,6 @@
 // Turns clicks and zooms on a graph into changes of the view. Each figure's `layout.meta` says which.
 (function (trophic) {
+  const watched = new WeakSet();
   let layouts = {};
 
   trophic.plot = (graph) => document.getElementById(JSON.stringify({ graph }))?.querySelector(".js-plotly-plot");
@@ -9,7 +10,21 @@
   trophic.noteGestures = function (cards) {
     const graphs = cards.filter((card) => card.props.figure);
     layouts = Object.fromEntries(graphs.map(({ props }) => [props.id.graph, props.figure.layout]));
+    for (const plot of document.querySelectorAll(".js-plotly-plot")) if (plot.on && !watched.has(plot)) watchLegend(plot);
   };
+
+  /** When a colour bar goes, Plotly wraps the legend to the old width and lets it cover the picture. */
+  function watchLegend(plot) {
+    let mended = null;
+    watched.add(plot);
+    plot.on("plotly_afterplot", () => {
+      const [legend, { _size, meta }] = [plot.querySelector(".legend .bg"), plot._fullLayout];
+      if (!legend || mended === meta.serial) return;
+      if (legend.getBoundingClientRect().bottom < plot.getBoundingClientRect().top + _size.t + 4) return;
+      mended = meta.serial;
+      setTimeout(() => plot.isConnected && Plotly.redraw(plot));
+    });
+  }
 
   /** Keep the digits that a pixel can tell apart, and no more. */
   function rounded(value, width) {

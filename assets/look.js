@@ -2,6 +2,7 @@
 (function (trophic) {
   const KEY = "trophic.dark";
   const prefersDark = matchMedia("(prefers-color-scheme: dark)");
+  let inUse = new Set();
   trophic.look = { dark: trophic.recall(KEY) ?? prefersDark.matches, large: false };
 
   function apply() {
@@ -24,9 +25,10 @@
   });
   prefersDark.addEventListener("change", () => trophic.recall(KEY) === null && set("dark", prefersDark.matches));
 
-  /** Mark the sliders that presentation mode keeps. One that has been in use stays, so none vanishes under the hand. */
-  trophic.markInUse = function (keys) {
-    for (const key of keys) document.querySelector(`[data-field="${CSS.escape(key)}"]`)?.setAttribute("data-in-use", "");
+  /** Mark the sliders that presentation mode keeps. Within a scenario each stays, so none vanishes under the hand. */
+  trophic.markInUse = function (keys, afresh) {
+    inUse = new Set([...(afresh ? [] : inUse), ...keys]);
+    for (const field of document.querySelectorAll(".field-slider")) field.toggleAttribute("data-in-use", inUse.has(field.dataset.field));
     apply();
   };
   apply();

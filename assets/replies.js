@@ -88,7 +88,7 @@
     await nextFrame();
     if (trophic.view.tab === view.tab) showTab(tab);
     trophic.showValues(reply, view);
-    trophic.markInUse(reply.inUse);
+    trophic.markInUse(reply.inUse, "sidebar" in reply.controls);
     const unplaced = trophic.showErrors(reply.errors);
     hurried = false;
     if (!trophic.moving) setTimeout(() => trophic.moving || trophic.setMoving(false), 30);

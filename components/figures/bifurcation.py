@@ -188,7 +188,7 @@ def _ended_stretches(values: Floats, kinds: Any) -> tuple[list[dict[str, Any]], 
         if share > 0.015:
             notes.append(
                 style.note(
-                    ENDED_NAMES[kind], (low + high) / 2, 0.7, yref="paper", textangle=-90 * bool(share < 0.12)
+                    ENDED_NAMES[kind], (low + high) / 2, 0.8, yref="paper", textangle=-90 * bool(share < 0.12)
                 )
             )
     return shapes, notes

@@ -113,8 +113,8 @@ def label(quantity: Quantity) -> str:
 
 
 def stacked_label(quantity: Quantity, panels: int) -> Quantity | str:
-    """Among many panels there is room only for the symbol."""
-    return quantity if panels <= 2 else name_label(quantity.name)
+    """The symbol alone, where a panel is too low for its meaning."""
+    return quantity if panels == 1 or panels * len(titled(quantity)) <= 28 else name_label(quantity.name)
 
 
 def packed(values: ArrayLike) -> dict[str, str]:

@@ -1,5 +1,7 @@
 import pytest
 
+from tests.harness import Dashboard
+
 CHART = {"model": "logistic-prey", "scenario": "Chart: Arnold tongues", "chart.cells": "144"}
 
 
@@ -52,3 +54,17 @@ def test_basins_list_their_attractors_and_a_click_opens_the_start(dashboard):
     assert dashboard.page.get_by_role("tab", selected=True).inner_text() == "Phase portrait"
     assert (dashboard.value("start.x"), dashboard.value("start.y")) == pytest.approx((0.95, 0.8), abs=0.01)
     assert dashboard.verdict.startswith("The orbit ends")
+
+
+def test_the_legend_stays_clear_of_the_chart_when_the_colour_bar_goes(browser, server):
+    phone = Dashboard(browser, server.url, (390, 844))
+    for layer in ("exponent", "signs"):
+        phone.show(CHART | {"chart.layer": layer, "chart.curves": False})
+    phone.page.wait_for_function(
+        """() => {
+            const plot = trophic.plot("chart"), legend = plot.querySelector(".legend .bg").getBoundingClientRect();
+            return legend.bottom < plot.getBoundingClientRect().top + plot._fullLayout._size.t + 4;
+        }""",
+        timeout=5000,
+    )
+    phone.close()

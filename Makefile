@@ -1,17 +1,24 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test benchmark lock
+.PHONY: run test lint warm-up benchmark lock
 
 run: .venv/installed
 	$(BIN)/trophic serve $(ARGS)
 
-test: .venv/installed-dev
+# On a fresh machine, the engine compiles on one core while the other installs and lints.
+test: .venv/installed
+	$(MAKE) --no-print-directory --jobs 2 lint warm-up
 	sh tests/install-tools.sh $(BIN)/python
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadgroup $(ARGS)
+
+lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/python -m pytest --numprocesses 2 --dist loadgroup $(ARGS)
+
+warm-up: .venv/installed
+	TROPHIC_CACHE_DIR=.pytest_cache/trophic $(BIN)/python -m tests.warm_up
 
 benchmark: .venv/installed-dev
 	sh tests/install-tools.sh $(BIN)/python
@@ -28,10 +35,10 @@ lock:
 .venv/installed: requirements.txt pyproject.toml
 	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Trophic needs Python 3.11 or later.")'
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet -r requirements.txt
+	$(BIN)/python -m pip install --quiet --no-compile -r requirements.txt
 	$(BIN)/python -m pip install --quiet --no-deps --editable .
 	touch $@
 
 .venv/installed-dev: .venv/installed requirements-dev.txt
-	$(BIN)/python -m pip install --quiet -r requirements-dev.txt
+	$(BIN)/python -m pip install --quiet --no-compile -r requirements-dev.txt
 	touch $@
